@@ -1,0 +1,1 @@
+"""Stress, speed and energy of rotating discs. SI units inside."""

@@ -1,0 +1,1 @@
+"""Bytes in, typed rows out: tables, machine exports, speed traces and drawings."""
