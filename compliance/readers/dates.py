@@ -1,0 +1,148 @@
+"""Calendar dates as files spell them.
+
+A date is the day that was written: a time or a zone after it never moves it. The order of day
+and month comes from the other dates of the column; where they do not show it, a person is asked.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+
+from compliance.readers.errors import Choice, Question, ReadError
+from compliance.readers.text import NO_ANSWERS
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+FIRST_YEAR, LAST_YEAR = 1950, 2099
+_EXCEL_EPOCH = date(1899, 12, 30)
+_MAX_CHARS = 80
+
+# English, German, French, Polish, Spanish and Italian, without accents. Three letters or more of
+# a name stand for it, unless they begin another month's name too.
+_MONTHS = (
+    "january januar janner janvier stycznia styczen enero gennaio",
+    "february februar fevrier lutego luty febrero febbraio",
+    "march marz maerz mrz mars marca marzec marzo",
+    "april avril kwietnia kwiecien abril aprile",
+    "may mai maja mayo maggio",
+    "june juni juin czerwca czerwiec junio giugno",
+    "july juli juillet lipca lipiec julio luglio",
+    "august aout sierpnia sierpien agosto",
+    "september septembre wrzesnia wrzesien septiembre settembre",
+    "october oktober octobre pazdziernika octubre ottobre",
+    "november novembre listopada noviembre",
+    "december dezember decembre grudnia grudzien diciembre dicembre",
+)
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+    r"|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche)\b"
+)
+_TIME = re.compile(
+    r"(?:(?<=\d)t|\b)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\b\.?|uhr)?"
+    r"\s*(?:z\b|utc|gmt|[a-z]{1,3}[sde]t\b)?\s*(?:[-+]\d\d(?::?\d\d)?$)?"
+    r"|(?<=\d{8})t\d{4,6}z?"
+)
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|at|um|den|r)\b|[年月日]")
+_SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
+
+
+def readings(cell: str) -> dict[str, date]:
+    """The date that the cell gives under each order in which it is one."""
+    if len(cell) > _MAX_CHARS:
+        return {}
+    text = unicodedata.normalize("NFKD", cell.strip().casefold())
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    if serial := _SERIAL.fullmatch(text):
+        day = _EXCEL_EPOCH + timedelta(days=int(serial[1]))
+        return dict.fromkeys(ORDERS, day) if FIRST_YEAR <= day.year <= LAST_YEAR else {}
+    text = _FILLER.sub(" ", _TIME.sub(" ", _WEEKDAY.sub("", text)))
+    if re.search(r"[^a-z0-9\s,./'-]", text):
+        return {}
+    parts = re.findall(r"[a-z]+|[0-9]+", text)
+    if len(parts) == 1 and len(parts[0]) == 8:
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    if len(parts) != 3:
+        return {}
+    if all(part.isdigit() for part in parts):
+        return _from_figures(parts, dotted="." in text)
+    return _from_month_name(parts)
+
+
+def _from_figures(parts: list[str], *, dotted: bool) -> dict[str, date]:
+    first, second, third = parts
+    if len(first) == 4:
+        day = _date(first, second, third)
+        return dict.fromkeys(ORDERS, day) if day else {}
+    found = {"dmy": _date(third, second, first), "mdy": _date(third, first, second)}
+    if dotted and found["dmy"]:
+        # No country puts the month first with dots, so 10.08.2022 shows its order.
+        return dict.fromkeys(ORDERS, found["dmy"])
+    found["ymd"] = _date(first, second, third)
+    return {order: day for order, day in found.items() if day}
+
+
+def _from_month_name(parts: list[str]) -> dict[str, date]:
+    figures = [part for part in parts if part.isdigit()]
+    if len(figures) != 2:
+        return {}
+    name = next(part for part in parts if not part.isdigit())
+    months = [
+        number
+        for number, names in enumerate(_MONTHS, start=1)
+        if len(name) >= 3 and any(full.startswith(name) for full in names.split())
+    ]
+    if len(months) != 1:
+        return {}
+    year, day = figures if len(figures[0]) == 4 else reversed(figures)
+    found = _date(year, str(months[0]), day)
+    return dict.fromkeys(ORDERS, found) if found else {}
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    full_year = int(year)
+    if len(year) == 2:
+        full_year += 1900 if full_year >= 69 else 2000  # The POSIX rule.
+    try:
+        found = date(full_year, int(month), int(day))
+    except ValueError:
+        return None
+    return found if FIRST_YEAR <= full_year <= LAST_YEAR else None
+
+
+def to_date(cell: str, order: str) -> date | None:
+    """The cell's date in this order (`dmy`, `mdy` or `ymd`), or None if it is no such date."""
+    return readings(cell).get(order)
+
+
+def date_order(
+    cells: Iterable[str],
+    answers: Mapping[str, str] = NO_ANSWERS,
+    *,
+    key: str = "date_order",
+    where: str = "the file",
+) -> str | Question:
+    """The order that fits all these cells. Cells that are not dates are ignored."""
+    dated = {cell: found for cell in dict.fromkeys(cells) if (found := readings(cell))}
+    orders, narrowed_by = list(ORDERS), ""
+    for cell, found in dated.items():
+        left = [order for order in orders if order in found]
+        if not left:
+            raise ReadError(
+                f"Dates in {where} are written in two orders: {narrowed_by} and {cell}. "
+                "Use one of them throughout."
+            )
+        if left != orders:
+            orders, narrowed_by = left, cell
+    for cell, found in dated.items():
+        if len({found[order] for order in orders}) > 1:
+            if answers.get(key) in orders:
+                return answers[key]
+            choices = tuple(
+                Choice(order, f"{found[order].day} {found[order]:%B %Y} ({ORDERS[order]})")
+                for order in orders
+            )
+            return Question(key=key, text=f"Which date is {cell} in {where}?", choices=choices)
+    return orders[0]
