@@ -1,0 +1,193 @@
+"""Clause 3.1: qualifying by analysis, against a similar part that was spun to burst.
+
+The standard asks only for close correlation. The thresholds are the lab's policy.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from compliance.j1456.evidence import Part, Policy, Prediction, Reference
+from compliance.j1456.results import Condition, Correlation
+from compliance.j1456.speed import Speed, shown_rpm
+from compliance.j1456.wheel import Figure, Tested, assess, corrected_speed
+from compliance.units import grouped
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A part set against its reference. `ratios` is empty until every condition is met."""
+
+    conditions: tuple[Condition, ...]
+    bursts: tuple[Tested, ...]
+    ratios: tuple[Fraction, ...]
+    """The part's prediction over the reference's: by peak stress, then by mean hoop stress."""
+
+    def lowest_burst(self, figure: Figure) -> Speed | None:
+        speeds = [speed for wheel in self.bursts if (speed := figure(wheel)) is not None]
+        return min(speeds) if self.ratios and len(speeds) == len(self.bursts) else None
+
+    def capability(self, figure: Figure) -> Speed | None:
+        """The reference's lowest burst, scaled by the less favourable of the two criteria."""
+        lowest = self.lowest_burst(figure)
+        return None if lowest is None else lowest.times(min(self.ratios))
+
+    def shown(self, required_rpm: Decimal) -> Correlation:
+        wheels = tuple(wheel.speeds(required_rpm) for wheel in self.bursts)
+        lowest = self.lowest_burst(corrected_speed)
+        if lowest is None:
+            return Correlation(conditions=self.conditions, reference_wheels=wheels)
+        by_peak, by_mean_hoop = (lowest.times(r).rounded_down(required_rpm) for r in self.ratios)
+        return Correlation(
+            conditions=self.conditions,
+            reference_wheels=wheels,
+            reference_lowest_rpm=lowest.rounded_down(required_rpm),
+            by_peak_rpm=by_peak,
+            by_mean_hoop_rpm=by_mean_hoop,
+        )
+
+
+def compare(part: Part, reference: Reference, policy: Policy) -> Comparison:
+    other = reference.part
+    tested = (assess(wheel, other, policy) for wheel in other.wheels)
+    bursts = tuple(wheel for wheel in tested if wheel.burst)
+    speeds = sorted(wheel.corrected for wheel in bursts if wheel.corrected is not None)
+    ours, theirs = _predicted_rpm(part), _predicted_rpm(other)
+    conditions = [
+        *_likeness(part, reference),
+        _analysed("part", part),
+        _analysed("reference", other),
+        *_evidence(reference, bursts, speeds, policy),
+    ]
+    if part.prediction and other.prediction:
+        conditions.append(_diameter(part.prediction, other.prediction, policy))
+    if speeds:
+        conditions.append(_scatter(speeds, policy))
+        if theirs:
+            conditions.append(_agreement(speeds, theirs, policy))
+    ratios: tuple[Fraction, ...] = ()
+    if all(condition.met for condition in conditions):
+        ratios = tuple(Fraction(a) / Fraction(b) for a, b in zip(ours, theirs, strict=True))
+    return Comparison(tuple(conditions), bursts, ratios)
+
+
+def _is_current(prediction: Prediction, part: Part) -> bool:
+    made_for = (prediction.material, prediction.min_tensile_mpa)
+    return made_for == (part.material, part.min_tensile_mpa)
+
+
+def _predicted_rpm(part: Part) -> tuple[Decimal, ...]:
+    """Both predicted burst speeds, or none if the analysis cannot be used."""
+    prediction = part.prediction
+    if prediction is None or prediction.by_peak_rpm is None or not _is_current(prediction, part):
+        return ()
+    return prediction.by_peak_rpm, prediction.by_mean_hoop_rpm
+
+
+def _likeness(part: Part, reference: Reference) -> Iterator[Condition]:
+    other = reference.part
+    yield Condition(
+        code="same_material",
+        met=part.material == other.material,
+        text=f"Both parts are of one material ({part.material}; reference {other.material}).",
+        next_step="Choose a reference of the same material.",
+    )
+    yield Condition(
+        code="same_min_tensile",
+        met=part.min_tensile_mpa == other.min_tensile_mpa,
+        text=f"Both drawings give one minimum tensile strength ({part.min_tensile_mpa} MPa; "
+        f"reference {other.min_tensile_mpa} MPa).",
+        next_step="Choose a reference with the same minimum tensile strength.",
+    )
+    yield Condition(
+        code="similar_profiles",
+        met=bool(reference.statement.strip()) and reference.statement_current,
+        text="An engineer has stated that the profiles, as they now stand, are similar.",
+        next_step="Have an engineer compare the two sections and record the statement.",
+    )
+
+
+def _analysed(role: str, part: Part) -> Condition:
+    if part.prediction is None:
+        next_step = f"Enter the {role}'s section."
+    elif not _is_current(part.prediction, part):
+        next_step = f"Analyse the {role}'s section again: its material or strength has changed."
+    else:
+        next_step = f"Give the radius of each sharp corner in the {role}'s section."
+    return Condition(
+        code=f"{role}_analysed",
+        met=bool(_predicted_rpm(part)),
+        text=f"The {role} has a converged analysis for its present material and strength.",
+        next_step=next_step,
+    )
+
+
+def _evidence(
+    reference: Reference, bursts: Sequence[Tested], speeds: Sequence[Speed], policy: Policy
+) -> Iterator[Condition]:
+    yield Condition(
+        code="reference_spin_tested",
+        met=not reference.qualified_by_analysis,
+        text="The reference does not itself rest on analysis.",
+        next_step="Choose a reference that was spin tested.",
+    )
+    yield Condition(
+        code="reference_reviewed",
+        met=not reference.part.unreviewed_changes,
+        text="No redesign review is due on the reference.",
+        next_step="Have an engineer review the reference's changes.",
+    )
+    yield Condition(
+        code="reference_bursts",
+        met=len(speeds) >= policy.reference_bursts,
+        text=f"The reference has at least {policy.reference_bursts} burst wheels with valid bars "
+        f"(it has {len(speeds)}).",
+        next_step="Spin more of the reference's wheels to burst, and test a bar from each.",
+    )
+    yield Condition(
+        code="reference_bars",
+        met=len(speeds) == len(bursts),
+        text=f"Each burst wheel of the reference has a valid bar ({len(speeds)} of {len(bursts)}).",
+        next_step="Test a bar from a critical area of each burst wheel of the reference.",
+    )
+
+
+def _diameter(ours: Prediction, theirs: Prediction, policy: Policy) -> Condition:
+    a, b = ours.outside_diameter_mm, theirs.outside_diameter_mm
+    return Condition(
+        code="similar_diameter",
+        met=abs(a - b) * 100 <= b * policy.diameter_within_percent,
+        text=f"The outside diameter is within {policy.diameter_within_percent}% of the "
+        f"reference's ({grouped(a)} mm; reference {grouped(b)} mm).",
+        next_step="Choose a reference nearer in size, or spin test this part.",
+    )
+
+
+def _span(speeds: Sequence[Speed]) -> str:
+    return f"{shown_rpm(speeds[0].rounded_down())} to {shown_rpm(speeds[-1].rounded_down())} rpm"
+
+
+def _scatter(speeds: Sequence[Speed], policy: Policy) -> Condition:
+    return Condition(
+        code="reference_scatter",
+        met=speeds[-1] <= speeds[0].times(1 + Fraction(policy.scatter_within_percent) / 100),
+        text=f"The reference's corrected bursts lie within {policy.scatter_within_percent}% of "
+        f"one another ({_span(speeds)}).",
+        next_step="Find the cause of the scatter, or spin test this part.",
+    )
+
+
+def _agreement(speeds: Sequence[Speed], predicted: Sequence[Decimal], policy: Policy) -> Condition:
+    margin = Fraction(policy.prediction_within_percent) / 100
+    low, high = (
+        Speed.of(min(predicted)).times(1 - margin),
+        Speed.of(max(predicted)).times(1 + margin),
+    )
+    return Condition(
+        code="reference_agreement",
+        met=low <= speeds[0] and speeds[-1] <= high,
+        text=f"The reference's corrected bursts ({_span(speeds)}) lie between its two predictions, "
+        f"widened by {policy.prediction_within_percent}% ({_span([low, high])}).",
+        next_step="Check the reference's section and marked areas, or spin test this part.",
+    )

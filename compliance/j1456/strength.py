@@ -1,0 +1,54 @@
+"""Clauses 3.1 and 4.1: which bars count, and the strength that they give a wheel."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from compliance.j1456.evidence import Bar, BarRule, Part, Wheel
+
+CRITICAL_AREAS = {
+    "hub": "Hub",
+    "hub_thin_section": "Thin section at the hub",
+    "rim_fillet": "Rim fillet",
+    "pot_rim_holes": "Pot rim at holes",
+    "pot_rim_slots": "Pot rim at slots",
+}
+NOT_CRITICAL = "other"
+
+
+def area_key(name: str) -> str:
+    """The form in which two names of an area are compared."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+def area_name(location: str) -> str:
+    return (CRITICAL_AREAS | {NOT_CRITICAL: "Other (not critical)"}).get(location, location)
+
+
+def critical_areas(own: Sequence[str]) -> tuple[str, ...]:
+    """Clause 4.1: the drawing's own list, or else the standard's five."""
+    return tuple(own or CRITICAL_AREAS)
+
+
+def exclusion(bar: Bar, part: Part) -> str | None:
+    """Clause 3.1: why a bar does not count, or None if it does."""
+    if bar.void:
+        return "voided"
+    if bar.source != "wheel":
+        return "separately poured"
+    critical = {area_key(area) for area in critical_areas(part.critical_areas)} - {NOT_CRITICAL}
+    if area_key(bar.location) not in critical:
+        return "not from a critical area"
+    return None
+
+
+def valid_bars(wheel: Wheel, part: Part) -> list[Bar]:
+    return [bar for bar in wheel.bars if exclusion(bar, part) is None]
+
+
+def strength_mpa(bars: Sequence[Bar], rule: BarRule) -> Fraction | None:
+    """S_measured. By default the highest bar counts, because it derates most."""
+    strengths = [Fraction(bar.tensile_mpa) for bar in bars]
+    if not strengths:
+        return None
+    return sum(strengths, Fraction()) / len(strengths) if rule == "mean" else max(strengths)

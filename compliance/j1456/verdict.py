@@ -1,0 +1,111 @@
+"""The verdict: the clauses put together."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from decimal import Decimal
+
+from compliance.j1456 import findings as words
+from compliance.j1456.analysis import Comparison, compare
+from compliance.j1456.evidence import Application, Part, Policy, Reference
+from compliance.j1456.redesign import review_findings
+from compliance.j1456.results import Evaluation, Finding, Verdict, WheelResult
+from compliance.j1456.scope import scope_findings
+from compliance.j1456.speed import Speed, max_rated_rpm, required_rpm
+from compliance.j1456.warnings import calibration_warnings, part_warnings
+from compliance.j1456.wheel import (
+    Tested,
+    accepted_speed,
+    assess,
+    capability,
+    corrected_speed,
+    limited_by_bursts,
+)
+
+_DEFAULT_POLICY = Policy()
+_LEVELS = ("error", "missing", "warning")
+
+
+def evaluate(
+    part: Part,
+    application: Application,
+    policy: Policy = _DEFAULT_POLICY,
+    reference: Reference | None = None,
+) -> Evaluation:
+    """Judge a part for an application.
+
+    The part's own wheels decide wherever they can. `reference` is used only while none of them
+    has failed and too few have passed.
+    """
+    required = required_rpm(application.rated_speed_rpm)
+    tested = [assess(wheel, part, policy) for wheel in part.wheels]
+    wheels = tuple(
+        WheelResult(**asdict(wheel.speeds(required)), status=wheel.status(required))
+        for wheel in tested
+    )
+    passed = sum(wheel.status == "passed" for wheel in wheels)
+    failed = any(wheel.status == "failed" for wheel in wheels)
+    short = not failed and passed < part.wheels_required
+    out_of_scope = list(scope_findings(part, application))
+    found = [*out_of_scope, *review_findings(part), *part_warnings(part, policy)]
+    for wheel in wheels:
+        found += words.wheel_findings(wheel, required, short and reference is None)
+
+    correlation = None
+    if short and reference is not None:
+        comparison = compare(part, reference, policy)
+        correlation = comparison.shown(required)
+        speed = limited_by_bursts(comparison.capability(corrected_speed), tested, corrected_speed)
+        found += words.unmet_conditions(correlation)
+        found += _analysis_findings(comparison, required)
+        for other in reference.part.wheels:
+            found += calibration_warnings(other, reference.part, policy)
+    else:
+        speed = capability(tested, part.wheels_required, corrected_speed)
+        if short:
+            found.append(words.too_few_wheels(part, passed))
+
+    capability_rpm = None if speed is None else speed.rounded_down(required)
+    return Evaluation(
+        verdict="not_applicable" if out_of_scope else _verdict(found),
+        basis="test" if correlation is None else "analysis",
+        required_rpm=required,
+        capability_rpm=capability_rpm,
+        max_rated_speed_rpm=None if capability_rpm is None else max_rated_rpm(capability_rpm),
+        wheels=wheels,
+        findings=tuple(sorted(found, key=lambda finding: _LEVELS.index(finding.level))),
+        correlation=correlation,
+    )
+
+
+def _verdict(found: Sequence[Finding]) -> Verdict:
+    """The verdict follows from the findings, so the two cannot disagree."""
+    levels = {finding.level for finding in found}
+    if "error" in levels:
+        return "not_qualified"
+    return "incomplete" if "missing" in levels else "qualified"
+
+
+def _analysis_findings(comparison: Comparison, required: Decimal) -> list[Finding]:
+    speed, accepted = comparison.capability(corrected_speed), comparison.capability(accepted_speed)
+    if speed is None:
+        return []
+    if speed < Speed.of(required):
+        return [words.analysis_too_low(speed.rounded_down(required), required)]
+    if accepted is None or accepted < Speed.of(required):
+        return [words.ANALYSIS_IN_GUARD_BAND]
+    return []
+
+
+def covered_rpm(
+    part: Part, policy: Policy = _DEFAULT_POLICY, reference: Reference | None = None
+) -> Decimal | None:
+    """The highest N_B for which an application that is in scope would be qualified, if any."""
+    if part.unreviewed_changes:
+        return None
+    tested: Sequence[Tested] = [assess(wheel, part, policy) for wheel in part.wheels]
+    speeds = [capability(tested, part.wheels_required, accepted_speed)]
+    if reference is not None:
+        by_analysis = compare(part, reference, policy).capability(accepted_speed)
+        speeds.append(limited_by_bursts(by_analysis, tested, accepted_speed))
+    best = max((speed for speed in speeds if speed is not None), default=None)
+    return None if best is None else best.rounded_down()

@@ -1,0 +1,231 @@
+"""Everything that a report says, as plain frozen data.
+
+A `Dossier` is one application with all its evidence. The pages show it live; a `Snapshot` freezes
+it, and an issued PDF embeds that as JSON. The records extend the rule library's own, so a dossier
+is evaluated just as it stands.
+
+Stored snapshots must open for good: a new field needs a default, and none is ever renamed.
+"""
+
+import hashlib
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Literal
+
+import msgspec
+
+from compliance import j1456
+from compliance.units import System
+
+FORMAT = 1
+Paper = Literal["a4", "letter"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileRecord:
+    """An attachment. Its bytes stay in the database, under their hash."""
+
+    filename: str
+    sha256: str
+    caption: str | None = None
+    in_report: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recorded:
+    """What the lab keeps with every test. `typed` holds values as they were typed, by field."""
+
+    id: int
+    instrument_id: int | None = None
+    notes: str | None = None
+    typed: dict[str, str] = field(default_factory=dict)
+    void_reason: str | None = None
+    attachments: tuple[FileRecord, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarRecord(j1456.Bar, Recorded):
+    force_n: Decimal | None = None
+    area_mm2: Decimal | None = None
+    diameter_mm: Decimal | None = None
+    width_mm: Decimal | None = None
+    thickness_mm: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HardnessRecord(j1456.HardnessReading, Recorded):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trace:
+    """A rig's log, thinned for plotting. Each further channel is as long as `time_s`."""
+
+    time_s: tuple[float, ...]
+    speed_rpm: tuple[float, ...]
+    event_s: float | None = None
+    channels: dict[str, tuple[float | None, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpinTestRecord(j1456.SpinTest, Recorded):
+    procedure: str | None = None
+    temperature_c: Decimal | None = None
+    hold_s: Decimal | None = None
+    ramp_rpm_s: Decimal | None = None
+    fracture_origin: str | None = None
+    trace: Trace | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WheelRecord(j1456.Wheel):
+    id: int
+    lot: str | None = None
+    received_on: date | None = None
+    condition: str | None = None
+    notes: str | None = None
+    spin_tests: tuple[SpinTestRecord, ...] = ()
+    bars: tuple[BarRecord, ...] = ()
+    hardness_readings: tuple[HardnessRecord, ...] = ()
+    attachments: tuple[FileRecord, ...] = ()
+
+    @property
+    def tests(self) -> tuple[SpinTestRecord | BarRecord | HardnessRecord, ...]:
+        return (*self.spin_tests, *self.bars, *self.hardness_readings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReviewRecord:
+    """An engineer's reason why the evidence still holds after a clause 4.2 change."""
+
+    changes: tuple[str, ...]
+    statement: str
+    reviewed_by: str
+    reviewed_on: date
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartRecord(j1456.Part):
+    id: int
+    part_number: str
+    revision: str
+    name: str
+    material_name: str
+    drawing: str | None = None
+    profile: str | None = None
+    heat_treatment: str | None = None
+    casting_process: str | None = None
+    supplier: str | None = None
+    ring_gear: str | None = None
+    notes: str | None = None
+    wheels: tuple[WheelRecord, ...] = ()
+    reviews: tuple[ReviewRecord, ...] = ()
+    attachments: tuple[FileRecord, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.part_number} rev {self.revision}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApplicationRecord(j1456.Application):
+    id: int
+    engine: str
+    customer: str | None = None
+    notes: str | None = None
+    attachments: tuple[FileRecord, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReferenceRecord(j1456.Reference):
+    part: PartRecord
+    stated_by: str
+    stated_on: date
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dossier:
+    part: PartRecord
+    application: ApplicationRecord
+    policy: j1456.Policy
+    reference: ReferenceRecord | None = None
+
+    def evaluate(self) -> j1456.Evaluation:
+        return j1456.evaluate(self.part, self.application, self.policy, self.reference)
+
+    @property
+    def parts(self) -> tuple[PartRecord, ...]:
+        return (self.part, self.reference.part) if self.reference else (self.part,)
+
+    def fingerprint(self) -> str:
+        """Changes whenever something that a report rests on does.
+
+        Empty values are left out, so that a field added by a later release outdates nothing; so
+        are wheels with no tests, which are no evidence.
+        """
+        return hashlib.sha256(
+            msgspec.json.encode(_substance(msgspec.to_builtins(self)), order="sorted")
+        ).hexdigest()
+
+
+def _substance(value: Any) -> Any:
+    if isinstance(value, dict):
+        if "serial" in value and not any(
+            value.get(kind) for kind in ("spin_tests", "bars", "hardness_readings")
+        ):
+            return None
+        return {key: kept for key, item in value.items() if (kept := _substance(item))}
+    if isinstance(value, list | tuple):
+        return [kept for item in value if (kept := _substance(item)) is not None]
+    return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabRecord:
+    name: str
+    address: str | None = None
+    place_of_test: str | None = None
+    logo_sha256: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Issue:
+    """What approval adds to a draft. `log_head` is the hash of the log's newest entry."""
+
+    number: str
+    approver: str
+    issued_at: datetime
+    issued_on: date
+    self_approved: bool
+    verify_url: str
+    log_head: str
+    replaces: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """A report. Without `issue` it is a draft."""
+
+    format: int = FORMAT
+    software: str
+    lab: LabRecord
+    dossier: Dossier
+    evaluation: j1456.Evaluation
+    author: str
+    drafted_on: date
+    customer: str | None = None
+    sampling: str | None = None
+    deviations: str | None = None
+    replacement_reason: str | None = None
+    paper: Paper = "a4"
+    units: System = "si"
+    synthetic: bool = False
+    issue: Issue | None = None
+
+    def to_json(self) -> bytes:
+        return msgspec.json.encode(self)
+
+    @classmethod
+    def from_json(cls, data: bytes | str) -> "Snapshot":
+        return msgspec.json.decode(data, type=cls)

@@ -1,0 +1,173 @@
+"""Units of measure: their spellings, their factors, and how a value is shown in SI or US units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+System = Literal["si", "us"]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`stored = (typed + offset) * factor / divisor`.
+
+    Factors are terminating decimals and products are not rounded, so two strengths typed in ksi
+    keep their exact ratio in MPa.
+    """
+
+    symbol: str
+    factor: str = "1"
+    spellings: tuple[str, ...] = ()
+    divisor: str = "1"
+    offset: str = "0"
+
+    def to_stored(self, value: Decimal) -> Decimal:
+        if (self.factor, self.divisor, self.offset) == ("1", "1", "0"):
+            return value
+        stored = (value + Decimal(self.offset)) * Decimal(self.factor)
+        if self.divisor != "1":
+            stored = round(stored / Decimal(self.divisor), 4)
+        return trimmed(stored)
+
+    def from_stored(self, value: Decimal) -> Decimal:
+        return value * Decimal(self.divisor) / Decimal(self.factor) - Decimal(self.offset)
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A kind of quantity. Its first unit is the one stored; `us` names the US customary one."""
+
+    units: tuple[Unit, ...]
+    us: str | None = None
+    us_places: int = 2
+
+    @property
+    def stored(self) -> Unit:
+        return self.units[0]
+
+    def unit(self, spelling: str) -> Unit | None:
+        """The unit spelt so. Case is ignored only where that leaves no doubt: mN is not MN."""
+        wanted = _squeezed(spelling)
+        names: Mapping[str, Unit] = {
+            _squeezed(name): unit for unit in self.units for name in (unit.symbol, *unit.spellings)
+        }
+        if wanted in names:
+            return names[wanted]
+        alike = {unit for name, unit in names.items() if name.casefold() == wanted.casefold()}
+        return alike.pop() if len(alike) == 1 else None
+
+    def shown_unit(self, system: System) -> Unit:
+        return (self.unit(self.us) if system == "us" and self.us else None) or self.stored
+
+    def number(self, value: Decimal | float, system: System = "si") -> str:
+        """The value without its unit. A decimal keeps its digits; a float gets four figures."""
+        unit = self.shown_unit(system)
+        if isinstance(value, float):
+            return figures(float(unit.from_stored(Decimal(value))))
+        if unit is self.stored:
+            return grouped(value if places(value) <= 3 else trimmed(round(value, 3)))
+        return grouped(trimmed(round(unit.from_stored(Decimal(value)), self.us_places)))
+
+    def show(self, value: Decimal | float, system: System = "si") -> str:
+        return f"{self.number(value, system)} {self.shown_unit(system).symbol}".strip()
+
+
+def _squeezed(spelling: str) -> str:
+    table = str.maketrans({"²": "2", "³": "3", "µ": "u", "μ": "u", "⁻": "-", "−": "-", "¹": "1"})
+    return "".join(c for c in spelling.translate(table) if c not in " ^·*°º.")
+
+
+def places(value: Decimal | int) -> int:
+    """How many digits follow the decimal point."""
+    return max(0, -int(Decimal(value).as_tuple().exponent))
+
+
+def trimmed(value: Decimal) -> Decimal:
+    """The same number with no trailing zeros and no exponent."""
+    text = f"{value:f}"
+    return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def grouped(value: Decimal | int) -> str:
+    return f"{Decimal(value):,f}"
+
+
+def figures(value: float, count: int = 4) -> str:
+    """A computed value to so many significant figures; whole digits are never dropped."""
+    magnitude = Decimal(value).adjusted() if value else 0
+    return f"{value:,.{min(9, max(0, count - 1 - magnitude))}f}"
+
+
+NUMBER = Dimension((Unit(""),))
+PERCENT = Dimension((Unit("%"),))
+SPEED = Dimension(
+    (
+        Unit("rpm", "1", ("r/min", "rev/min", "1/min", "/min", "min-1", "U/min", "tr/min")),
+        Unit("Hz", "60", ("rps", "rev/s", "1/s")),
+        Unit("rad/s", "30", divisor="3.14159265358979323846"),
+    )
+)
+RAMP = Dimension((Unit("rpm/s"),))
+STRESS = Dimension(
+    (
+        Unit("MPa", "1", ("N/mm²", "MN/m²")),
+        Unit("ksi", "6.894757", ("kpsi",)),
+        Unit("psi", "0.006894757", ("lbf/in²",)),
+        Unit("GPa", "1000", ("kN/mm²",)),
+        Unit("kPa", "0.001"),
+        Unit("Pa", "0.000001", ("N/m²",)),
+        Unit("kgf/mm²", "9.80665", ("kp/mm²", "kg/mm²")),
+    ),
+    us="ksi",
+)
+MODULUS = Dimension(
+    (
+        Unit("GPa"),
+        Unit("MPa", "0.001", ("N/mm²",)),
+        Unit("Msi", "6.894757", ("Mpsi",)),
+        Unit("ksi", "0.006894757"),
+    ),
+    us="Msi",
+)
+FORCE = Dimension(
+    (
+        Unit("N"),
+        Unit("kN", "1000"),
+        Unit("MN", "1000000"),
+        Unit("mN", "0.001"),
+        Unit("lbf", "4.448222", ("lb", "lbs")),
+        Unit("kip", "4448.222", ("kips", "klbf")),
+        Unit("kgf", "9.80665", ("kp",)),
+    ),
+    us="lbf",
+    us_places=0,
+)
+LENGTH = Dimension(
+    (Unit("mm"), Unit("in", "25.4", ("inch", '"')), Unit("m", "1000"), Unit("cm", "10")),
+    us="in",
+    us_places=3,
+)
+AREA = Dimension(
+    (Unit("mm²"), Unit("in²", "645.16", ("sq in",)), Unit("cm²", "100")), us="in²", us_places=4
+)
+ROUGHNESS = Dimension((Unit("µm"), Unit("µin", "0.0254")), us="µin", us_places=0)
+TEMPERATURE = Dimension(
+    (
+        Unit("°C", "1", ("degC",)),
+        Unit("°F", "5", ("degF",), divisor="9", offset="-32"),
+        Unit("K", offset="-273.15"),
+    ),
+    us="°F",
+    us_places=1,
+)
+TIME = Dimension((Unit("s", "1", ("sec",)), Unit("min", "60"), Unit("h", "3600")))
+HARDNESS = Dimension((Unit("HBW", "1", ("HB", "BHN")),))
+MASS = Dimension((Unit("kg"), Unit("lb", "0.45359237", ("lbs",)), Unit("g", "0.001")), us="lb")
+DENSITY = Dimension(
+    (Unit("kg/m³"), Unit("g/cm³", "1000"), Unit("lb/in³", "27679.905")), us="lb/in³", us_places=4
+)
+INERTIA = Dimension((Unit("kg·m²"), Unit("lb·ft²", "0.04214011")), us="lb·ft²")
+ENERGY = Dimension(
+    (Unit("J"), Unit("kJ", "1000"), Unit("MJ", "1000000"), Unit("ft·lbf", "1.355818")), us="ft·lbf"
+)
