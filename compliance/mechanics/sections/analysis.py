@@ -1,0 +1,221 @@
+"""The two ways in: `outline`, which only draws and integrates, and `analyse`, which solves."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from compliance.mechanics.errors import MechanicsError
+from compliance.mechanics.sections import burst
+from compliance.mechanics.sections.arrays import place
+from compliance.mechanics.sections.contours import stress_map
+from compliance.mechanics.sections.elasticity import principal
+from compliance.mechanics.sections.geometry import Section, build, rpm, spin
+from compliance.mechanics.sections.model import MarkedArea, Region, check_areas, check_speed
+from compliance.mechanics.sections.probes import through_thickness
+from compliance.mechanics.sections.readings import TOLERANCE, Reading
+from compliance.mechanics.sections.refinement import Refined, refine
+from compliance.mechanics.sections.result import (
+    AreaStress,
+    Peak,
+    RingFit,
+    SectionOutline,
+    SectionResult,
+    SingularPlace,
+    StressMap,
+)
+from compliance.mechanics.sections.singularities import Singularity, find_singularities
+
+# Raise it with any change that can alter a result: stored analyses carry it.
+SOLVER_VERSION = "1"
+
+MAX_PLACES_LISTED = 20
+_ADVICE = {
+    "corner": "Give the radius of this corner: a sharp one has no finite peak stress.",
+    "material_edge": (
+        "Bonded materials meet at an edge here, which has no finite peak stress. If there is a "
+        "corner, give its radius; if one part is shrunk on, give its interference."
+    ),
+    "axis": "A solid that is stiffer radially than round the hoop needs a bore.",
+}
+_WEAK_ADVICE = "Too weak to matter: a micrometre from it, the stress is still below the peak."
+
+
+def outline(
+    regions: Sequence[Region], speed_rpm: float = 0.0, areas: Sequence[MarkedArea] = ()
+) -> SectionOutline:
+    """Check a section and give its exact figures, without meshing it.
+
+    Raises MechanicsError, naming the field and the place, for what cannot be a section.
+    """
+    if speed_rpm != 0:
+        check_speed(speed_rpm)
+    section, singular = _checked(regions, areas)
+    return SectionOutline(
+        mass_kg=section.mass_kg,
+        inertia_kg_m2=section.inertia_kg_m2,
+        mean_hoop_mpa=section.mean_hoop_mpa(speed_rpm),
+        outside_diameter_mm=section.outside_diameter_mm,
+        outlines=section.outlines(),
+        sharp_corners=tuple((each.point.real, each.point.imag) for each in singular if each.strong),
+    )
+
+
+def analyse(
+    regions: Sequence[Region], speed_rpm: float, areas: Sequence[MarkedArea] = ()
+) -> SectionResult:
+    """Mesh, solve and refine until the peak stress is within 0.5%, or say why it cannot be.
+
+    Raises MechanicsError as `outline` does, and for a section too thin or intricate to mesh.
+    """
+    check_speed(speed_rpm)
+    section, singular = _checked(regions, areas)
+    refined = refine(section, spin(speed_rpm), areas, singular)
+    readings = refined.readings
+    spoiling = {each for reading in readings.all for each in reading.spoilt_by}
+    converged = not spoiling and not refined.unsettled
+    places = _places(refined, [each for each in singular if each in spoiling], None)
+    where = complex(places[0].r_mm, places[0].z_mm) if places else readings.peak.point
+    if refined.unsettled and not places:
+        where = refined.unsettled[0].point
+    return SectionResult(
+        solver_version=SOLVER_VERSION,
+        speed_rpm=float(speed_rpm),
+        mass_kg=section.mass_kg,
+        inertia_kg_m2=section.inertia_kg_m2,
+        mean_hoop_mpa=section.mean_hoop_mpa(speed_rpm),
+        outside_diameter_mm=section.outside_diameter_mm,
+        peak=Peak(
+            mpa=readings.peak.value if converged else None,
+            r_mm=where.real,
+            z_mm=where.imag,
+            converged=converged,
+        ),
+        convergence=_convergence(refined, len(spoiling), where),
+        passes=tuple(
+            each if converged else replace(each, peak_mpa=None) for each in refined.passes
+        ),
+        singular=places,
+        weak_singular=_places(refined, [s for s in singular if s not in spoiling], _WEAK_ADVICE)
+        if converged
+        else (),
+        areas=tuple(_area(refined, *pair) for pair in zip(areas, readings.areas, strict=True)),
+        ring_fit=_ring_fit(refined, spin(speed_rpm)),
+        burst_by_peak_rpm=rpm(readings.burst_spin) if converged else None,
+        burst_by_mean_hoop_rpm=rpm(burst.by_mean_hoop(refined.solution)),
+        stress_map=_map(refined, converged, [each.point for each in spoiling]),
+    )
+
+
+def _checked(
+    regions: Sequence[Region], areas: Sequence[MarkedArea]
+) -> tuple[Section, list[Singularity]]:
+    check_areas(areas)
+    section = build(regions)
+    for index, area in enumerate(areas):
+        centre = shapely.Point(area.r_mm, area.z_mm)
+        if min(polygon.distance(centre) for polygon in section.polygons) > area.radius_mm:
+            raise MechanicsError(
+                f"areas.{index}",
+                f"The area marked at {place(complex(area.r_mm, area.z_mm))} misses the section.",
+            )
+    return section, find_singularities(section)
+
+
+def _convergence(refined: Refined, singular_count: int, where: complex) -> str:
+    last = refined.passes[-1]
+    if singular_count:
+        others = f" and {singular_count - 1} more" if singular_count > 1 else ""
+        return (
+            f"Not converged: stress has no finite peak at the singular point {place(where)}"
+            f"{others}, so any figure would depend on the mesh."
+        )
+    if refined.unsettled:
+        return (
+            f"Not converged: the stress near {place(where)} had not settled within "
+            f"{TOLERANCE:.1%} at the limit of work, on {last.elements:,} elements."
+        )
+    return (
+        f"Converged within {TOLERANCE:.1%} on {last.elements:,} elements: the last of "
+        f"{len(refined.passes)} meshes changed the peak by {abs(last.change_percent or 0):.2f}%."
+    )
+
+
+def _places(
+    refined: Refined, singular: list[Singularity], advice: str | None
+) -> tuple[SingularPlace, ...]:
+    """The places, the most highly loaded first."""
+    solution, stress = refined.solution, refined.readings.stress.values
+    places = []
+    for each in singular:
+        # The thickness can step at the point, so a line is taken just to either side of it.
+        lines = [
+            through_thickness(solution, stress, each.point + shift, each.in_ring)
+            for shift in (-1e-5, 1e-5)
+        ]
+        average_mpa, thickness_mm = max(
+            ((float(principal(line[0])), line[1]) for line in lines if line), default=(0.0, 0.0)
+        )
+        places.append(
+            SingularPlace(
+                kind=each.kind,
+                r_mm=each.point.real,
+                z_mm=each.point.imag,
+                exponent=round(each.exponent, 4),
+                average_mpa=average_mpa,
+                thickness_mm=thickness_mm,
+                advice=advice or _ADVICE[each.kind],
+            )
+        )
+    return tuple(sorted(places, key=lambda each: -each.average_mpa)[:MAX_PLACES_LISTED])
+
+
+def _area(refined: Refined, area: MarkedArea, reading: Reading) -> AreaStress:
+    settled = refined.settled(reading)
+    return AreaStress(
+        name=area.name,
+        r_mm=float(area.r_mm),
+        z_mm=float(area.z_mm),
+        radius_mm=float(area.radius_mm),
+        stress_concentration=float(area.stress_concentration),
+        mpa=reading.value if settled else None,
+        factored_mpa=reading.value * area.stress_concentration if settled else None,
+        peak_r_mm=reading.point.real,
+        peak_z_mm=reading.point.imag,
+    )
+
+
+def _ring_fit(refined: Refined, running: float) -> RingFit | None:
+    section, contact, ring = (
+        refined.solution.section,
+        refined.solution.contact,
+        refined.readings.ring,
+    )
+    if section.ring is None or contact is None or ring is None:
+        return None
+    curves = [section.network.edges[edge].curve for edge in section.seat]
+    seat_mm2 = sum(curve.length * curve.start.real for curve in curves)
+    force, loosening = float(contact.forces(running).sum()), contact.loosening_spin
+    return RingFit(
+        region=section.ring,
+        pressure_at_rest_mpa=float(contact.forces(0).sum()) / seat_mm2,
+        pressure_mpa=force / seat_mm2,
+        loosening_rpm=None if loosening is None else rpm(loosening),
+        loose=force == 0,
+        peak_mpa=ring.value if refined.settled(ring) else None,
+    )
+
+
+def _map(refined: Refined, converged: bool, singular: list[complex]) -> StressMap:
+    solution, readings = refined.solution, refined.readings
+    values = principal(readings.stress.values)
+    if converged:
+        top_mpa = max(readings.peak.value, readings.ring.value if readings.ring else -math.inf)
+        return stress_map(solution, values, top_mpa, bounded=True)
+    # The scale is set away from the singular points, so that it shows no figure of the mesh's own.
+    clear = np.ones(len(values), dtype=bool)
+    for point in singular:
+        clear &= np.abs(solution.points - point) > math.sqrt(solution.section.area_mm2) / 40
+    return stress_map(solution, values, float(values.max(where=clear, initial=0)), bounded=False)

@@ -1,0 +1,99 @@
+"""Reads a solution inside a circle, or along a line through the thickness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compliance.mechanics.sections.arrays import Floats, Indices, Mask, Points
+from compliance.mechanics.sections.mesh import QUARTERS, Mesh
+from compliance.mechanics.sections.model import SNAP_MM
+from compliance.mechanics.sections.solution import Solution
+
+_QUARTERS = np.array(QUARTERS)
+
+
+@dataclass(frozen=True)
+class Probes:
+    """Points that lie `fraction` of the way from one sample to another, and their elements."""
+
+    first: Indices
+    last: Indices
+    fraction: Floats
+    elements: Indices
+
+    @classmethod
+    def of_elements(cls, solution: Solution, elements: Mask) -> "Probes":
+        samples = np.flatnonzero(np.bincount(solution.samples[elements].ravel()))
+        return cls(samples, samples, np.zeros(len(samples)), np.flatnonzero(elements))
+
+    def read(self, values: Floats) -> Floats:
+        return values[self.first] + self.fraction * (values[self.last] - values[self.first])
+
+    def point(self, points: Points, probe: int) -> complex:
+        start, end = points[self.first[probe]], points[self.last[probe]]
+        return complex(start + self.fraction[probe] * (end - start))
+
+
+def quarters(samples: Indices) -> Indices:
+    """Each element as four three-sample triangles, over which stress is taken to be linear."""
+    return samples[:, _QUARTERS].reshape(-1, 3)
+
+
+def near(mesh: Mesh, centre: complex, radius_mm: float) -> Mask:
+    """The elements that may reach into a circle."""
+    distance = np.abs(mesh.nodes - centre)[mesh.elements].min(axis=1)
+    return np.asarray(distance <= radius_mm + 0.3 * mesh.sizes)
+
+
+def in_circle(solution: Solution, centre: complex, radius_mm: float) -> Probes:
+    """The samples inside a circle, and points on its rim, where the greatest stress often is."""
+    elements = np.flatnonzero(near(solution.mesh, centre, radius_mm))
+    if not len(elements):
+        elements = np.abs(solution.points - centre)[solution.samples].min(axis=1).argmin()[None]
+    triangles = quarters(solution.samples[elements])
+    first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    side = solution.points[last] - solution.points[first]
+    local = (centre - solution.points[first]) / side
+    half_chord = np.sqrt(np.maximum((radius_mm / np.abs(side)) ** 2 - local.imag**2, 0))
+    fraction = np.clip(local.real - half_chord, 0, 1)
+    distance = np.abs((fraction - local) * side)
+    # A circle that only grazes a curved face can miss the chords; the nearest point stands in.
+    inside = np.flatnonzero(distance <= max(radius_mm, distance.min()) * (1 + 1e-9))
+    leaving = np.clip(local.real + half_chord, 0, 1)
+    return Probes(
+        np.tile(first[inside], 2),
+        np.tile(last[inside], 2),
+        np.concatenate([fraction[inside], leaving[inside]]),
+        elements[np.unique(inside // 12)],
+    )
+
+
+def through_thickness(
+    solution: Solution, stress: Floats, point: complex, in_ring: bool = False
+) -> tuple[Floats, float] | None:
+    """The mean of each component along the axial line through `point`, and the line's length.
+
+    The line runs from face to face of one body. None if the point is not in that body.
+    """
+    mesh = solution.mesh
+    outside = (solution.points.real > point.real)[solution.samples].sum(axis=1)
+    cut = (outside % 6 > 0) & ((mesh.region == solution.section.ring) == in_ring)
+    triangles = quarters(solution.samples[cut])
+    first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    r = solution.points.real
+    crossed = (r[first] > point.real) != (r[last] > point.real)
+    first, last = first[crossed], last[crossed]
+    ends = Probes(first, last, (point.real - r[first]) / (r[last] - r[first]), np.flatnonzero(cut))
+    # Each triangle that the line crosses gives two ends, next to each other in the list.
+    z = np.sort(ends.read(solution.points.imag).reshape(-1, 2), axis=1)
+    off = np.maximum(z[:, 0] - point.imag, point.imag - z[:, 1])
+    if not len(z) or off.min() > 50 * SNAP_MM:
+        return None
+    order = np.argsort(z.sum(axis=1), kind="stable")
+    run = np.empty(len(z), dtype=np.intp)
+    run[order] = np.cumsum(np.append(0, z[order[1:], 0] - z[order[:-1], 1] > SNAP_MM / 10))
+    lengths = (z[:, 1] - z[:, 0]) * (run == run[off.argmin()])
+    if not lengths.any():
+        return None
+    means = np.array([ends.read(component).reshape(-1, 2).mean(axis=1) for component in stress])
+    return means @ lengths / lengths.sum(), float(lengths.sum())

@@ -1,0 +1,155 @@
+"""Solves on finer and finer meshes until every reported figure has settled, or work runs out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from compliance.mechanics.sections.arrays import Mask
+from compliance.mechanics.sections.elements import distorted
+from compliance.mechanics.sections.geometry import Section
+from compliance.mechanics.sections.mesh import Mesh
+from compliance.mechanics.sections.mesher import first_mesh, too_fine
+from compliance.mechanics.sections.model import MarkedArea
+from compliance.mechanics.sections.probes import near
+from compliance.mechanics.sections.readings import TOLERANCE, Reading, Readings, take_readings
+from compliance.mechanics.sections.result import RefinementPass
+from compliance.mechanics.sections.singularities import Singularity
+from compliance.mechanics.sections.solution import Solution
+
+MAX_ELEMENTS = 30_000
+MAX_PASSES = 10
+MAX_SEAT_SIDES = 200
+# The sum over all passes, counted in elements.
+MAX_WORK = 80_000
+# The error of the whole field in the energy norm. Its effect on a peak goes as its square.
+FIELD_ERROR = 0.01
+_GRADING_LEVELS = 6
+_MAX_GRADED_ELEMENTS = 12_000
+
+
+@dataclass(frozen=True)
+class Refined:
+    """The last mesh's figures. `unsettled` lists those that still depend on the mesh."""
+
+    solution: Solution
+    readings: Readings
+    passes: list[RefinementPass]
+    unsettled: list[Reading]
+
+    def settled(self, reading: Reading) -> bool:
+        return not reading.spoilt_by and all(reading is not each for each in self.unsettled)
+
+
+def refine(
+    section: Section, spin: float, areas: Sequence[MarkedArea], singular: Sequence[Singularity]
+) -> Refined:
+    seat_ends = _seat_ends(section)
+    mesh = _graded(first_mesh(section), [each.vertex for each in singular], seat_ends, areas)
+    if not _affordable(section, mesh, 0):
+        raise too_fine(section, complex(mesh.nodes[mesh.elements[mesh.sizes.argmin(), 0]]))
+    passes: list[RefinementPass] = []
+    before, work = None, 0.0
+    while True:
+        solution = Solution(section, mesh)
+        now = take_readings(solution, spin, areas, singular, seat_ends)
+        shares = solution.error_shares(now.stress)
+        field_error = math.sqrt(shares.sum())
+        change = None if before is None else 100 * _change(before.peak, now.peak)
+        passes.append(
+            RefinementPass(
+                elements=len(mesh),
+                peak_mpa=now.peak.value,
+                change_percent=change,
+                error_percent=100 * field_error,
+            )
+        )
+        wanting = _wanting(before, now)
+        marked = np.zeros(len(mesh), dtype=bool)
+        for reading in wanting:
+            marked[reading.refine] = True
+        if field_error > FIELD_ERROR:
+            marked |= shares > FIELD_ERROR**2 / len(mesh)
+            wanting = now.all
+        work += _work(section, mesh)
+        if not marked.any() or len(passes) == MAX_PASSES:
+            return Refined(solution, now, passes, wanting)
+        mesh, before = mesh.refined(marked), now
+        if not _affordable(section, mesh, work) or distorted(mesh).any():
+            return Refined(solution, now, passes, wanting)
+        del solution  # Two factorisations at once would double the memory.
+
+
+def _change(before: Reading, now: Reading) -> float:
+    return (now.value - before.value) / now.scale
+
+
+def _wanting(before: Readings | None, now: Readings) -> list[Reading]:
+    """The readings that have not settled, and could."""
+    possible = [index for index, reading in enumerate(now.all) if not reading.spoilt_by]
+    if before is None:
+        return [now.all[index] for index in possible]
+    wanting = [
+        now.all[index]
+        for index in possible
+        if now.all[index].error > TOLERANCE
+        or before.all[index].spoilt_by
+        or abs(_change(before.all[index], now.all[index])) > TOLERANCE
+    ]
+    # Usage is 1 at the burst speed by definition, so its change shows in that speed instead.
+    if abs(now.burst_spin - before.burst_spin) > TOLERANCE * now.burst_spin:
+        wanting += [reading for reading in now.usage if not now.usage[0].spoilt_by]
+    return wanting
+
+
+def _work(section: Section, mesh: Mesh) -> float:
+    """Each side on a ring's seat costs two more solutions with the same factors."""
+    return len(mesh) * (1 + _seat_sides(section, mesh) / 25)
+
+
+def _seat_sides(section: Section, mesh: Mesh) -> int:
+    return int(np.isin(mesh.edges, section.seat).sum()) // 2 if section.seat else 0
+
+
+def _affordable(section: Section, mesh: Mesh, spent: float) -> bool:
+    return (
+        len(mesh) <= MAX_ELEMENTS
+        and _seat_sides(section, mesh) <= MAX_SEAT_SIDES
+        and spent + _work(section, mesh) <= MAX_WORK
+    )
+
+
+def _seat_ends(section: Section) -> list[int]:
+    """The vertices at which one body's corner presses on a face of the other that carries on."""
+    edges = section.network.edges
+    ends: set[int] = set()
+    for edge in section.seat:
+        ends ^= {edges[edge].first, edges[edge].last}
+    steps = [
+        step for loop in section.network.loops for step in loop if step.edge not in section.seat
+    ]
+    # The headings of every other edge away from each end. Square faces, flush, are not singular.
+    leaving = [(step.first, step.curve.heading(0)) for step in steps]
+    leaving += [(step.last, step.curve.heading(1)) for step in steps]
+    return sorted({v for v, heading in leaving if v in ends and abs(math.sin(heading)) > 0.01})
+
+
+def _graded(
+    mesh: Mesh, singular: list[int], seat_ends: list[int], areas: Sequence[MarkedArea]
+) -> Mesh:
+    """The mesh made finer, without solving, where it is known beforehand to need it."""
+    for level in range(12):
+        marked: Mask = mesh.touching(
+            (singular if level < _GRADING_LEVELS else []) + (seat_ends if level < 2 else [])
+        )
+        for area in areas:
+            close = near(mesh, complex(area.r_mm, area.z_mm), area.radius_mm)
+            marked |= close & (mesh.sizes > area.radius_mm)
+        if not marked.any():
+            break
+        finer = mesh.refined(marked)
+        if len(finer) > _MAX_GRADED_ELEMENTS or distorted(finer).any():
+            break
+        mesh = finer
+    return mesh
