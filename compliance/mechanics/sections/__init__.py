@@ -1,6 +1,6 @@
 """Finite elements on a wheel's real cross-section. See docs/sections.md.
 
-Bolt holes and slots are not modelled: a `MarkedArea` carries a stress concentration factor for them.
+Bolt holes and slots are not modelled: a `MarkedArea` carries their stress concentration factor.
 """
 
 from compliance.mechanics.sections.analysis import SOLVER_VERSION, analyse, outline

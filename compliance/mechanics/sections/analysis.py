@@ -10,6 +10,7 @@ import shapely
 from compliance.mechanics.errors import MechanicsError
 from compliance.mechanics.sections import burst
 from compliance.mechanics.sections.arrays import place
+from compliance.mechanics.sections.contact import seat_pressure_mpa
 from compliance.mechanics.sections.contours import stress_map
 from compliance.mechanics.sections.elasticity import principal
 from compliance.mechanics.sections.geometry import Section, build, rpm, spin
@@ -195,15 +196,13 @@ def _ring_fit(refined: Refined, running: float) -> RingFit | None:
     )
     if section.ring is None or contact is None or ring is None:
         return None
-    curves = [section.network.edges[edge].curve for edge in section.seat]
-    seat_mm2 = sum(curve.length * curve.start.real for curve in curves)
-    force, loosening = float(contact.forces(running).sum()), contact.loosening_spin
+    pressure_mpa, loosening = seat_pressure_mpa(section, contact, running), contact.loosening_spin
     return RingFit(
         region=section.ring,
-        pressure_at_rest_mpa=float(contact.forces(0).sum()) / seat_mm2,
-        pressure_mpa=force / seat_mm2,
+        pressure_at_rest_mpa=seat_pressure_mpa(section, contact, 0),
+        pressure_mpa=pressure_mpa,
         loosening_rpm=None if loosening is None else rpm(loosening),
-        loose=force == 0,
+        loose=pressure_mpa == 0,
         peak_mpa=ring.value if refined.settled(ring) else None,
     )
 

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 from scipy.optimize import brentq
 
-from compliance.mechanics.sections.arrays import Floats
 from compliance.mechanics.sections.elasticity import principal
 from compliance.mechanics.sections.probes import Probes
 from compliance.mechanics.sections.solution import Solution, Stress
@@ -13,12 +13,12 @@ from compliance.mechanics.sections.solution import Solution, Stress
 
 def by_peak(solution: Solution, places: Sequence[tuple[Probes, float]]) -> float:
     """Where stress, times a place's concentration factor, first reaches the strength."""
-    strengths = solution.strengths[:, solution.sample_region]
 
     def usage(stress: Stress) -> float:
-        used: Floats = principal(stress.values / strengths)
+        used = principal(solution.over_strength(stress).values)
         return max(factor * float(probes.read(used).max()) for probes, factor in places)
 
+    @cache
     def margin(spin: float) -> float:
         return usage(solution.stress(spin)) - 1
 
@@ -32,7 +32,7 @@ def by_peak(solution: Solution, places: Sequence[tuple[Probes, float]]) -> float
     high = loose
     while margin(high) < 0:
         high *= 2
-    return float(brentq(margin, 0, high, xtol=1e-6 * loose))
+    return float(brentq(margin, 0, high, xtol=1e-5 * loose))
 
 
 def by_mean_hoop(solution: Solution) -> float:

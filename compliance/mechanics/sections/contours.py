@@ -78,11 +78,11 @@ def _trace(points: Points, excess: Floats, triangles: Indices, faces: Indices) -
     successors = np.append(
         following[up] * count + here[up], np.where(above[end], end, start) * count + end
     )
-    high, low = np.divmod(names, count)
+    high, low = names // count, names % count
     fraction = excess[high] / np.where(high == low, np.inf, excess[high] - excess[low])
     at = points[high] + fraction * (points[low] - points[high])
     order = np.argsort(names)
-    onward = dict(enumerate(order[np.searchsorted(names, successors, sorter=order)].tolist()))
+    onward = dict(enumerate(order.take(np.searchsorted(names[order], successors)).tolist()))
     rings = []
     while onward:
         last, step = onward.popitem()

@@ -25,7 +25,7 @@ _CHILDREN = {
 
 
 def _child_tables() -> tuple[Indices, Indices, Indices]:
-    """For each key: how many children, their corners, and the parent's side under each of theirs."""
+    """For each key: how many children, their corners, and the parent's side under each side."""
     sides = [{0, 3, 1}, {1, 4, 2}, {2, 5, 0}, set(range(6))]
     counts = np.zeros(8, dtype=np.intp)
     corners, under = np.zeros((2, 8, 4, 3), dtype=np.intp)
@@ -93,6 +93,11 @@ class Mesh:
         return len(self.elements)
 
     @cached_property
+    def columns(self) -> Indices:
+        """`elements` as [node, element]: NumPy is quickest along the last axis."""
+        return np.ascontiguousarray(self.elements.T)
+
+    @cached_property
     def sizes(self) -> Floats:
         """Each element's longest side."""
         return np.abs(self.nodes[self.elements[:, 1]] - self.nodes[self.elements[:, 0]])
@@ -101,11 +106,11 @@ class Mesh:
         """The elements that have one of these nodes."""
         chosen = np.zeros(len(self.nodes), dtype=bool)
         chosen[nodes] = True
-        return np.asarray(chosen[self.elements].any(axis=1))
+        return np.asarray(chosen[self.columns].any(axis=0))
 
     def refined(self, marked: Mask) -> "Mesh":
         """The marked elements quartered, and their neighbours split so that no node hangs."""
-        middles = np.ascontiguousarray(self.elements[:, 3:].T)
+        middles = self.columns[3:]
         halved = np.zeros(len(self.nodes), dtype=bool)
         halved[middles[:, marked]] = True
         while True:
@@ -143,4 +148,4 @@ class Mesh:
 def side_keys(triangles: Indices, count: int) -> Indices:
     """A number for each side of each triangle, the same from both of its faces."""
     following = triangles[:, _NEXT]
-    return np.minimum(triangles, following) * count + np.maximum(triangles, following)
+    return np.asarray(np.minimum(triangles, following) * count + np.maximum(triangles, following))

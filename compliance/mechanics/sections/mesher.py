@@ -1,6 +1,8 @@
 """The first mesh of a section: well-shaped triangles, small where the outline's features are."""
 
 import math
+from itertools import pairwise
+from typing import Any, cast
 
 import numpy as np
 import pythoncdt as cdt
@@ -55,7 +57,7 @@ def _mesh(section: Section, size_mm: float | None, arc_factor: int) -> Mesh:
     chords = {
         (min(pair), max(pair)): edge
         for edge, chain in enumerate(chains)
-        for pair in zip(chain, chain[1:], strict=False)
+        for pair in pairwise(chain)
     }
     triangulation = _triangulate(section, points, list(chords), polygons, size_mm)
     points, triangles = _arrays(triangulation)
@@ -92,11 +94,12 @@ def _divide(section: Section, size_mm: float, arc_factor: int) -> tuple[Points, 
 def _polygons(section: Section, points: Points, chains: list[list[int]]) -> list[shapely.Polygon]:
     """Each region with chords in place of its arcs."""
     pairs = as_pairs(points)
-    lines = shapely.linestrings(
-        pairs[np.concatenate(chains)], indices=np.repeat(range(len(chains)), list(map(len, chains)))
+    owner = np.repeat(range(len(chains)), [len(chain) for chain in chains])
+    lines = shapely.multilinestrings(
+        np.asarray(shapely.linestrings(pairs[np.concatenate(chains)], indices=owner))
     )
-    if not shapely.is_simple(shapely.multilinestrings(lines)):
-        ends = shapely.get_coordinates(shapely.node(shapely.multilinestrings(lines))) @ [1, 1j]
+    if not shapely.is_simple(lines):
+        ends = shapely.get_coordinates(shapely.node(lines)) @ [1, 1j]
         raise _CoarseArcsError(complex(ends[np.isin(ends, points).argmin()]))
     polygons = []
     for loop in section.network.loops:
@@ -120,8 +123,9 @@ def _triangulate(
         cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
     try:
-        triangulation.insert_vertices(as_pairs(points))
-        triangulation.insert_edges(np.array(chords, dtype=np.uintc))
+        # NumPy's stubs call an array a buffer only from Python 3.12.
+        triangulation.insert_vertices(cast(Any, as_pairs(points)))
+        triangulation.insert_edges(cast(Any, np.array(chords, dtype=np.uintc)))
     except RuntimeError as error:
         raise _CoarseArcsError(complex(points[0])) from error
     # The library tells holes by counting the edges crossed, which bonded regions would upset.

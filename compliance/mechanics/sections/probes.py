@@ -41,15 +41,16 @@ def quarters(samples: Indices) -> Indices:
 
 def near(mesh: Mesh, centre: complex, radius_mm: float) -> Mask:
     """The elements that may reach into a circle."""
-    distance = np.abs(mesh.nodes - centre)[mesh.elements].min(axis=1)
+    distance = np.abs(mesh.nodes - centre)[mesh.columns].min(axis=0)
     return np.asarray(distance <= radius_mm + 0.3 * mesh.sizes)
 
 
-def in_circle(solution: Solution, centre: complex, radius_mm: float) -> Probes:
+def in_circle(solution: Solution, centre: complex, radius_mm: float, counted: Mask) -> Probes:
     """The samples inside a circle, and points on its rim, where the greatest stress often is."""
-    elements = np.flatnonzero(near(solution.mesh, centre, radius_mm))
+    elements = np.flatnonzero(near(solution.mesh, centre, radius_mm) & counted)
     if not len(elements):
-        elements = np.abs(solution.points - centre)[solution.samples].min(axis=1).argmin()[None]
+        closeness = solution.highest(-np.abs(solution.points - centre))
+        elements = np.array([np.where(counted, closeness, -np.inf).argmax()])
     triangles = quarters(solution.samples[elements])
     first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     side = solution.points[last] - solution.points[first]
@@ -75,9 +76,8 @@ def through_thickness(
 
     The line runs from face to face of one body. None if the point is not in that body.
     """
-    mesh = solution.mesh
     outside = (solution.points.real > point.real)[solution.samples].sum(axis=1)
-    cut = (outside % 6 > 0) & ((mesh.region == solution.section.ring) == in_ring)
+    cut = (outside % 6 > 0) & (solution.in_ring == in_ring)
     triangles = quarters(solution.samples[cut])
     first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     r = solution.points.real

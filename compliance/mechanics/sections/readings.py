@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from compliance.mechanics.sections import burst
-from compliance.mechanics.sections.arrays import Floats, Indices
-from compliance.mechanics.sections.elasticity import mohr_circle, principal
+from compliance.mechanics.sections.arrays import Indices
+from compliance.mechanics.sections.contact import SeatEnd, seat_pressure_mpa
+from compliance.mechanics.sections.elasticity import HOOP, mohr_circle, principal
 from compliance.mechanics.sections.geometry import rpm
 from compliance.mechanics.sections.model import SNAP_MM, MarkedArea
 from compliance.mechanics.sections.probes import Probes, in_circle
@@ -43,32 +44,36 @@ class _Gauge:
 
     def __init__(self, solution: Solution, stress: Stress, singular: Sequence[Singularity]) -> None:
         self._solution = solution
-        self.values = principal(stress.values)
-        self._highest = self.values[solution.samples].max(axis=1)
-        self._errors = stress.errors.max(axis=0)
-        self._bounds = [(each, _bound(solution, stress, each)) for each in singular]
+        in_plane = np.add(*mohr_circle(stress.values))
+        self._values = np.maximum(in_plane, stress.values[HOOP])
+        # Hoop stress and stress in the plane have errors of their own, and either can be the peak.
+        self._highest = np.array(
+            [solution.highest(in_plane), solution.highest(stress.values[HOOP])]
+        )
+        self._errors = np.array(
+            [np.delete(stress.errors, HOOP, 0).max(axis=0), stress.errors[HOOP]]
+        )
+        self._bounds = {each: _bound(solution, stress, each) for each in singular}
 
-    def read(self, probes: Probes, floor: float, within: Sequence[Singularity]) -> Reading:
-        values = probes.read(self.values)
+    def read(self, probes: Probes, floor: float, singular: Sequence[Singularity]) -> Reading:
+        values = probes.read(self._values)
         best = int(values.argmax())
         value = float(values[best])
         scale = max(value, floor, 1e-30)
-        errors = self._errors[probes.elements] / scale
-        short = np.maximum(value - self._highest[probes.elements], 0) / scale
-        samples = self._solution.samples[probes.elements]
-        holds = ((samples == probes.first[best]) | (samples == probes.last[best])).any(axis=1)
-        doubtful = (short < 2 * errors + TOLERANCE) & (errors > _ELEMENT_ERROR)
+        errors = self._errors.take(probes.elements, axis=1) / scale
+        short = np.maximum(value - self._highest.take(probes.elements, axis=1), 0) / scale
+        doubtful = ((short < 2 * errors + TOLERANCE) & (errors > _ELEMENT_ERROR)).any(axis=0)
+        mesh = self._solution.mesh
+        holding = mesh.touching(self._solution.sample_node[[probes.first[best], probes.last[best]]])
+        around = mesh.touching(mesh.elements[holding].ravel())
+        limit = value + TOLERANCE * scale
         return Reading(
             value=value,
             point=probes.point(self._solution.points, best),
             scale=scale,
             error=float((errors - short).max()),
-            refine=probes.elements[holds | doubtful],
-            spoilt_by=tuple(
-                each
-                for each, bound in self._bounds
-                if each in within and bound > value + TOLERANCE * scale
-            ),
+            refine=probes.elements[doubtful | around[probes.elements]],
+            spoilt_by=tuple(each for each in singular if self._bounds[each] > limit),
         )
 
 
@@ -80,7 +85,7 @@ def _bound(solution: Solution, stress: Stress, place: Singularity) -> float:
     there = stress.values[:, solution.sample_node == place.vertex]
     centre, radius = mohr_circle(there)
     # Only stress in the plane of the section is concentrated.
-    growing: Floats = np.abs(centre) + radius
+    growing = np.abs(centre) + radius
     return float((principal(there) + (growth**place.exponent - 1) * growing).max())
 
 
@@ -105,39 +110,44 @@ def take_readings(
     spin: float,
     areas: Sequence[MarkedArea],
     singular: Sequence[Singularity],
-    seat_ends: list[int],
+    seat_ends: Sequence[SeatEnd],
 ) -> Readings:
-    mesh, section = solution.mesh, solution.section
-    # The end of a ring's seat is singular in compression alone: the greatest principal stress is
-    # bounded there, but the elements that touch the point cannot show it.
-    trusted = ~mesh.touching(seat_ends)
-    in_ring = mesh.region == section.ring
-    circles = [in_circle(solution, complex(a.r_mm, a.z_mm), a.radius_mm) for a in areas]
+    section = solution.section
+    counted = np.ones(len(solution.mesh), dtype=bool)
+    for end in seat_ends:
+        counted &= solution.highest(-np.abs(solution.points - end.point)) < -end.radius_mm
+    everywhere = Probes.of_elements(solution, counted)
+    circles = [in_circle(solution, complex(a.r_mm, a.z_mm), a.radius_mm, counted) for a in areas]
     inside = [[each for each in singular if _holds(area, each.point)] for area in areas]
+    places = [(everywhere, 1.0)]
+    places += [(circle, a.stress_concentration) for circle, a in zip(circles, areas, strict=True)]
+    burst_spin = burst.by_peak(solution, places)
     stress = solution.stress(spin)
     gauge = _Gauge(solution, stress, singular)
-    # A ring can leave the wheel with hardly any tension; the stress it is under sets the scale.
-    floor = float(np.abs(stress.values).mean(axis=1).max()) if in_ring.any() else 0.0
-
-    def body(is_ring: bool) -> Reading:
-        probes = Probes.of_elements(solution, trusted & (in_ring == is_ring))
-        return gauge.read(probes, floor, [each for each in singular if each.in_ring == is_ring])
-
-    everywhere = Probes.of_elements(solution, trusted)
-    factors = [area.stress_concentration for area in areas]
-    burst_spin = burst.by_peak(solution, [(everywhere, 1.0), *zip(circles, factors, strict=True)])
-    usage = _Gauge(solution, _over_strength(solution, solution.stress(burst_spin)), singular)
-    low = max(floor, section.mean_hoop_mpa(rpm(spin)) / 4)
+    usage = _Gauge(solution, solution.over_strength(solution.stress(burst_spin)), singular)
+    # A share of next to nothing cannot be reached, and a ring can leave the wheel hardly any
+    # tension. There the stress that the section is under sets the scale.
+    floor = section.mean_hoop_mpa(rpm(spin)) / 4
+    if solution.contact is None:
+        peak, ring = gauge.read(everywhere, floor, singular), None
+    else:
+        floor = max(floor, seat_pressure_mpa(section, solution.contact, spin))
+        peak, ring = (
+            gauge.read(
+                Probes.of_elements(solution, counted & (solution.in_ring == is_ring)),
+                floor,
+                [each for each in singular if each.in_ring == is_ring],
+            )
+            for is_ring in (False, True)
+        )
     return Readings(
         stress=stress,
-        peak=body(False),
-        ring=body(True) if in_ring.any() else None,
-        areas=[gauge.read(circle, low, own) for circle, own in zip(circles, inside, strict=True)],
+        peak=peak,
+        ring=ring,
+        areas=[gauge.read(circle, floor, own) for circle, own in zip(circles, inside, strict=True)],
         usage=[
             usage.read(probes, 1 / factor, own)
-            for probes, factor, own in zip(
-                [everywhere, *circles], [1.0, *factors], [list(singular), *inside], strict=True
-            )
+            for (probes, factor), own in zip(places, [singular, *inside], strict=True)
         ],
         burst_spin=burst_spin,
     )
@@ -145,10 +155,3 @@ def take_readings(
 
 def _holds(area: MarkedArea, point: complex) -> bool:
     return abs(point - complex(area.r_mm, area.z_mm)) <= area.radius_mm + SNAP_MM
-
-
-def _over_strength(solution: Solution, stress: Stress) -> Stress:
-    return Stress(
-        stress.values / solution.strengths[:, solution.sample_region],
-        stress.errors / solution.strengths[:, solution.mesh.region],
-    )

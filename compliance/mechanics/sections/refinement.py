@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compliance.mechanics.sections.arrays import Mask
+from compliance.mechanics.sections.arrays import Floats, Mask
+from compliance.mechanics.sections.contact import SeatEnd, seat_ends
 from compliance.mechanics.sections.elements import distorted
 from compliance.mechanics.sections.geometry import Section
 from compliance.mechanics.sections.mesh import Mesh
@@ -45,15 +46,15 @@ class Refined:
 def refine(
     section: Section, spin: float, areas: Sequence[MarkedArea], singular: Sequence[Singularity]
 ) -> Refined:
-    seat_ends = _seat_ends(section)
-    mesh = _graded(first_mesh(section), [each.vertex for each in singular], seat_ends, areas)
+    ends = seat_ends(section)
+    mesh = _graded(first_mesh(section), [each.vertex for each in singular], ends, areas)
     if not _affordable(section, mesh, 0):
         raise too_fine(section, complex(mesh.nodes[mesh.elements[mesh.sizes.argmin(), 0]]))
     passes: list[RefinementPass] = []
     before, work = None, 0.0
     while True:
         solution = Solution(section, mesh)
-        now = take_readings(solution, spin, areas, singular, seat_ends)
+        now = take_readings(solution, spin, areas, singular, ends)
         shares = solution.error_shares(now.stress)
         field_error = math.sqrt(shares.sum())
         change = None if before is None else 100 * _change(before.peak, now.peak)
@@ -70,7 +71,7 @@ def refine(
         for reading in wanting:
             marked[reading.refine] = True
         if field_error > FIELD_ERROR:
-            marked |= shares > FIELD_ERROR**2 / len(mesh)
+            marked |= _worst(shares)
             wanting = now.all
         work += _work(section, mesh)
         if not marked.any() or len(passes) == MAX_PASSES:
@@ -120,29 +121,14 @@ def _affordable(section: Section, mesh: Mesh, spent: float) -> bool:
     )
 
 
-def _seat_ends(section: Section) -> list[int]:
-    """The vertices at which one body's corner presses on a face of the other that carries on."""
-    edges = section.network.edges
-    ends: set[int] = set()
-    for edge in section.seat:
-        ends ^= {edges[edge].first, edges[edge].last}
-    steps = [
-        step for loop in section.network.loops for step in loop if step.edge not in section.seat
-    ]
-    # The headings of every other edge away from each end. Square faces, flush, are not singular.
-    leaving = [(step.first, step.curve.heading(0)) for step in steps]
-    leaving += [(step.last, step.curve.heading(1)) for step in steps]
-    return sorted({v for v, heading in leaving if v in ends and abs(math.sin(heading)) > 0.01})
-
-
 def _graded(
-    mesh: Mesh, singular: list[int], seat_ends: list[int], areas: Sequence[MarkedArea]
+    mesh: Mesh, singular: list[int], ends: Sequence[SeatEnd], areas: Sequence[MarkedArea]
 ) -> Mesh:
     """The mesh made finer, without solving, where it is known beforehand to need it."""
-    for level in range(12):
-        marked: Mask = mesh.touching(
-            (singular if level < _GRADING_LEVELS else []) + (seat_ends if level < 2 else [])
-        )
+    for level in range(16):
+        marked = mesh.touching(singular if level < _GRADING_LEVELS else [])
+        for end in ends:
+            marked |= mesh.touching([end.vertex]) & (mesh.sizes > end.radius_mm)
         for area in areas:
             close = near(mesh, complex(area.r_mm, area.z_mm), area.radius_mm)
             marked |= close & (mesh.sizes > area.radius_mm)
@@ -153,3 +139,12 @@ def _graded(
             break
         mesh = finer
     return mesh
+
+
+def _worst(shares: Floats) -> Mask:
+    """The fewest elements whose quartering should bring the field's error well under the limit."""
+    ordered = np.sort(shares)
+    # Quartering leaves a sixteenth of the squared error where stress is smooth; allow for less.
+    expected = np.cumsum(ordered) * 7 / 8 + ordered.sum() / 8
+    kept = int(np.searchsorted(expected, (0.8 * FIELD_ERROR) ** 2))
+    return shares >= ordered[np.clip(kept, len(shares) // 3, len(shares) - 1)]

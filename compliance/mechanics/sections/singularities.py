@@ -143,7 +143,7 @@ def exponent(wedges: tuple[Wedge, ...], closed: bool) -> float:
     matrices = np.zeros((3, size, size))
     for number, piece in enumerate(pieces):
         own = (2 * _DEGREE * number + np.arange(2 * _DEGREE + 2)) % size
-        np.add.at(matrices, (slice(None), own[:, None], own), _wedge_matrices(*piece))
+        matrices[:, own[:, None], own] += _wedge_matrices(*piece)
     p, q, r = matrices
     companion = np.vstack([np.eye(size, 2 * size, size), np.linalg.solve(p, np.hstack([r, -q]))])
     roots = np.linalg.eigvals(companion).real

@@ -82,7 +82,7 @@ def ring_gear_template(
     interference_mm: float,
     z_mm: float = 0.0,
 ) -> Region:
-    """A ring gear from `z_mm` to `z_mm + width_mm`. Its bore is the diameter of the wheel's seat."""
+    """A ring gear from `z_mm` to `z_mm + width_mm`. Its bore is the diameter of its seat."""
     inner, outer = _radii(
         {"bore_diameter_mm": bore_diameter_mm, "outside_diameter_mm": outside_diameter_mm}
     )
