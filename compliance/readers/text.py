@@ -62,7 +62,7 @@ _NONSENSE = re.compile(
             rf"[{_ACCENTED}]{{3}}",
             r"(?<=[a-zß-öø-ÿа-я])[À-ÖØ-ÞŠŽŒŸА-Я]",
             r"(?<=[A-Za-z])[Ѐ-ӿ]|[Ѐ-ӿ](?=[A-Za-z])",
-            rf"(?<=[a-z])[{_IDEOGRAPH}]|[{_IDEOGRAPH}](?=[a-z])",
+            rf"(?<=[a-z])[{_IDEOGRAPH}]|[{_IDEOGRAPH}！-～\u3000-〕](?=[a-z]{{2}})",
             r"(?<![｡-ﾟ])[｡-ﾟ](?![｡-ﾟ])",
         )
     )
