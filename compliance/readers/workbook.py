@@ -18,6 +18,8 @@ from compliance.readers.errors import ReadError
 from compliance.readers.rows import Limits, Numeric, Row, Sheet, trimmed_row
 
 _LAST_EXCEL_ROW = 2**20
+_LAST_EXCEL_COLUMN = 2**14
+_CELL_TAGS = (b"<c ", b"<c>", b"<c/", b"<x:c ")
 _MAX_PARTS = 5_000
 _MAX_MARKUP_BYTES = 20 * 2**20
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
@@ -66,10 +68,14 @@ def _survey(data: bytes, limits: Limits) -> None:
                 while block := stream.read(2**20):
                     if b"<!DOCTYPE" in block:
                         raise ReadError("The workbook declares XML entities, which are refused.")
-                    rows += block.count(b"</row>")
-                    cells += block.count(b"</c>")
+                    rows += block.count(b"</row>") + block.count(b"</x:row>")
+                    in_block = sum(block.count(tag) for tag in _CELL_TAGS)
+                    cells += in_block
                     strings += block.count(b"<si")
-                    limits.check(rows=rows, cells=max(cells, strings))
+                    # openpyxl holds a whole row in memory, so an endless one is caught here.
+                    per_row = in_block // (block.count(b"row") + 1)
+                    columns = per_row if per_row > _LAST_EXCEL_COLUMN else 0
+                    limits.check(rows=rows, columns=columns, cells=max(cells, strings))
 
 
 def _sheets(worksheets: Iterable[Any], limits: Limits) -> list[Sheet]:

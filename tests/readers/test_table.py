@@ -143,6 +143,15 @@ def test_an_endless_cell_is_refused(data):
         read_table(data)
 
 
+def test_a_workbook_with_an_endless_row_of_empty_cells_is_refused():
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(["a"]))) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</row>", b"<c/>" * 200_000 + b"</row>"))
+    with pytest.raises(ReadError, match="columns"):
+        read_table(packed.getvalue())
+
+
 def test_a_damaged_workbook_is_read_unchanged_or_refused():
     data, rng = workbook(*ROWS), random.Random(1)
     for _ in range(100):

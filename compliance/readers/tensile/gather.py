@@ -175,10 +175,9 @@ def _from_lines(facts: list[Fact]) -> tuple[list[Record], list[Fact]]:
         # A table on its side: a column for each bar.
         spread = {(fact.sheet, fact.row) for fact in facts if fact.column > named[0].column}
         columns = {fact.column: fact.cell for fact in named}
+        last = max(fact.column for fact in facts if fact.role in NAMES)
         for fact in across:
-            if fact.role in (*PEAKS, *SIZES) and fact.column > max(
-                f.column for f in facts if f.role in NAMES
-            ):
+            if fact.role in (*PEAKS, *SIZES) and fact.column > last:
                 raise ReadError(f"There are more values than bars in {fact.origin}.")
         records = [
             Record([f for f in facts if f.column == column and _is_own(f, spread)], key=key)
