@@ -59,14 +59,14 @@ def _deck(section: Section, mesh: Mesh, speed_rpm: float) -> Iterator[str]:
         yield f"{number},{node.real:.10f},{node.imag:.10f},0"
     for index, region in enumerate(section.regions):
         yield f"*ELEMENT, TYPE=CAX6, ELSET=R{index}"
-        for number in np.flatnonzero(mesh.region == index):
+        for number in np.flatnonzero(mesh.region == index).tolist():
             yield ",".join(map(str, [number + 1, *(mesh.elements[number] + 1)]))
         yield f"*MATERIAL, NAME=M{index}"
         yield from _elastic(region.material)
         yield f"*DENSITY\n{region.material.density_kg_m3 * 1e-12:.9e}"
         yield f"*SOLID SECTION, ELSET=R{index}, MATERIAL=M{index}"
     yield "*BOUNDARY\n1,2,2"
-    for number in np.flatnonzero(mesh.nodes.real == 0):
+    for number in np.flatnonzero(mesh.nodes.real == 0).tolist():
         yield f"{number + 1},1,1"
     yield "*STEP\n*STATIC\n*DLOAD"
     for index in range(len(section.regions)):

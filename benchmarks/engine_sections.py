@@ -1,4 +1,6 @@
-"""Three engine flywheel sections in grey iron, for the benchmark and the tests."""
+"""Engine flywheel sections in grey iron, for the benchmark and the tests."""
+
+import random
 
 from compliance.mechanics.material import Material
 from compliance.mechanics.sections import Region
@@ -23,3 +25,25 @@ WEB = Region(IRON, (
 ))
 # fmt: on
 SECTIONS = {"flat": FLAT, "pot": POT, "web": WEB}
+
+
+def random_wheel(seed: int) -> Region:
+    """A hub, web and rim of random proportions, with sloping steps and a fillet in each hollow."""
+    uniform = random.Random(seed).uniform
+    outer = uniform(120, 350)
+    bore = outer * uniform(0.04, 0.2) if seed % 5 else 0.0
+    hub, rim = outer * uniform(0.26, 0.4), outer * uniform(0.65, 0.9)
+    faces = []
+    for side in (-1, 1):
+        web, hub_step, rim_step = uniform(3, 14), uniform(4, 25), uniform(4, 50)
+        faces.append(
+            [
+                (bore, side * (web + hub_step), 0.0),
+                (hub - max(0, uniform(-6, 6)), side * (web + hub_step), 0.0),
+                (hub, side * web, min(hub_step, 10) * uniform(0.3, 1) ** 2),
+                (rim, side * web, min(rim_step, 10) * uniform(0.3, 1) ** 2),
+                (rim + max(0, uniform(-8, 8)), side * (web + rim_step), 0.0),
+                (outer, side * (web + rim_step), 0.0),
+            ]
+        )
+    return Region(IRON, (*faces[0], *reversed(faces[1])))

@@ -80,8 +80,8 @@ def _trace(points: Points, excess: Floats, triangles: Indices, faces: Indices) -
     )
     high, low = names // count, names % count
     fraction = excess[high] / np.where(high == low, np.inf, excess[high] - excess[low])
-    at = points[high] + fraction * (points[low] - points[high])
-    order = np.argsort(names)
+    at: Points = points[high] + fraction * (points[low] - points[high])
+    order: Indices = np.argsort(names)
     onward = dict(enumerate(order.take(np.searchsorted(names[order], successors)).tolist()))
     rings = []
     while onward:
@@ -90,7 +90,7 @@ def _trace(points: Points, excess: Floats, triangles: Indices, faces: Indices) -
         while step != last:
             step = onward.pop(step)
             ring.append(step)
-        rings.append(at[ring])
+        rings.append(at.take(ring))
     return rings
 
 
@@ -100,7 +100,7 @@ def _simplified(rings: list[Points], detail_mm: float) -> list[Ring]:
     digits = math.ceil(-math.log10(detail_mm))
     while True:
         simple = shapely.simplify(lines, detail_mm, preserve_topology=False)
-        counts = shapely.get_num_coordinates(simple)
+        counts = np.asarray(shapely.get_num_coordinates(simple))
         if counts[counts > 3].sum() <= MAX_BAND_POINTS:
             break
         detail_mm *= 1.5

@@ -18,6 +18,9 @@ from compliance.mechanics.sections.result import Ring
 
 _DRAWING_STEP_RAD = math.radians(3)
 _MIN_AREA_MM2 = 0.01
+_RING_OVERLAP = (
+    " Draw the ring at the size of its seat, with its corner rounded to clear any fillet there."
+)
 
 
 @dataclass(frozen=True)
@@ -79,8 +82,8 @@ def build(regions: Sequence[Region]) -> Section:
     ]
     network = join(regions)
     polygons = [_polygon(index, loop) for index, loop in enumerate(network.loops)]
-    _check_overlaps(network, polygons)
     ring = next((index for index, each in enumerate(regions) if each.interference_mm), None)
+    _check_overlaps(network, polygons, ring)
     _check_joined(network, ring)
     return Section(
         regions=tuple(regions),
@@ -133,7 +136,7 @@ def _nearest_corner(loop: list[Step], point: complex) -> int:
     return min(loop, key=distance).corner
 
 
-def _check_overlaps(network: Network, polygons: list[shapely.Polygon]) -> None:
+def _check_overlaps(network: Network, polygons: list[shapely.Polygon], ring: int | None) -> None:
     for first, second in combinations(range(len(polygons)), 2):
         shared = polygons[first].intersection(polygons[second])
         if shared.area > SNAP_MM**2:
@@ -141,7 +144,8 @@ def _check_overlaps(network: Network, polygons: list[shapely.Polygon]) -> None:
             point = complex(inside.x, inside.y)
             raise MechanicsError(
                 f"regions.{second}.outline.{_nearest_corner(network.loops[second], point)}",
-                f"Regions {first + 1} and {second + 1} overlap at {place(point)}.",
+                f"Regions {first + 1} and {second + 1} overlap at {place(point)}."
+                + (_RING_OVERLAP if ring in (first, second) else ""),
             )
 
 

@@ -63,7 +63,7 @@ class Equations:
             if not now > 0:
                 break
             direction = guess + now / before * direction
-            force = matrix @ direction
+            force: Floats = np.asarray(matrix @ direction)
             step, before = now / _dot(direction, force), now
             solution += step * direction
             residual -= step * force

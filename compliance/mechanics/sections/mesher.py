@@ -17,10 +17,13 @@ from compliance.mechanics.sections.model import SNAP_MM
 from compliance.mechanics.sections.network import Edge
 
 MAX_FIRST_POINTS = 6_000
-_SMALLEST_ANGLE_RAD = math.radians(25)
+_SMALLEST_ANGLE_RAD = math.radians(28)
 # Stress gathers in a hollow fillet and shuns a rounded-off corner.
-_HOLLOW_STEP_RAD = math.radians(12)
+_HOLLOW_STEP_RAD = math.radians(4)
 _ROUNDED_STEP_RAD = math.radians(30)
+# A section with many fillets starts coarser, and refinement picks out those that matter.
+_MAX_HOLLOW_STEPS = 400
+_SHORTEST_SIDE_MM = SNAP_MM / 10
 _ATTEMPTS = 5
 
 
@@ -59,7 +62,10 @@ def _mesh(section: Section, size_mm: float | None, arc_factor: int) -> Mesh:
         for edge, chain in enumerate(chains)
         for pair in pairwise(chain)
     }
-    triangulation = _triangulate(section, points, list(chords), polygons, size_mm)
+    # The library tells material from holes by counting the edges crossed, so an edge between two
+    # regions goes in twice.
+    sides = [chord for chord, edge in chords.items() for _ in section.network.edges[edge].regions]
+    triangulation = _triangulate(section, points, sides, size_mm)
     points, triangles = _arrays(triangulation)
     edges = _edges_under(triangulation, chords, triangles)
     region = _regions(polygons, points[triangles].mean(axis=1))
@@ -78,9 +84,11 @@ def _divide(section: Section, size_mm: float, arc_factor: int) -> tuple[Points, 
     """Points along the network, and the chain of them that makes up each edge."""
     network = section.network
     hollow = {step.edge for loop in network.loops for step in loop if step.curve.sweep < 0}
+    turned = sum(abs(network.edges[number].curve.sweep) for number in hollow)
+    hollow_step = min(max(_HOLLOW_STEP_RAD, turned / _MAX_HOLLOW_STEPS), _ROUNDED_STEP_RAD)
     points, count, chains = [network.vertices], len(network.vertices), []
     for number, edge in enumerate(network.edges):
-        step = (_HOLLOW_STEP_RAD if number in hollow else _ROUNDED_STEP_RAD) / arc_factor
+        step = (hollow_step if number in hollow else _ROUNDED_STEP_RAD) / arc_factor
         pieces = math.ceil(max(edge.curve.length / size_mm, abs(edge.curve.sweep) / step))
         pieces = max(pieces, 4 if number in section.seat else 2 if edge.curve.sweep else 1)
         if count + pieces > MAX_FIRST_POINTS:
@@ -116,7 +124,6 @@ def _triangulate(
     section: Section,
     points: Points,
     chords: list[tuple[int, int]],
-    polygons: list[shapely.Polygon],
     size_mm: float | None,
 ) -> cdt.Triangulation:
     triangulation = cdt.Triangulation(
@@ -128,10 +135,7 @@ def _triangulate(
         triangulation.insert_edges(cast(Any, np.array(chords, dtype=np.uintc)))
     except RuntimeError as error:
         raise _CoarseArcsError(complex(points[0])) from error
-    # The library tells holes by counting the edges crossed, which bonded regions would upset.
-    vertices, triangles = _arrays(triangulation)
-    empty = set(np.flatnonzero(_regions(polygons, vertices[triangles].mean(axis=1)) < 0).tolist())
-    empty |= triangulation.collect_super_triangle()
+    empty = triangulation.collect_outer_triangles_and_holes()
     if size_mm:
         area_mm2 = size_mm**2 * 0.7
         most = round(4 * section.area_mm2 / area_mm2)
@@ -142,7 +146,7 @@ def _triangulate(
         cdt.RefinementCriterion.SMALLEST_ANGLE,
         _SMALLEST_ANGLE_RAD,
         empty,
-        SNAP_MM,
+        _SHORTEST_SIDE_MM,
     )
     if triangulation.vertices_count() - before >= MAX_FIRST_POINTS:
         raise too_fine(section, complex(_arrays(triangulation)[0][-1]))

@@ -26,8 +26,9 @@ MAX_SEAT_SIDES = 200
 MAX_WORK = 80_000
 # The error of the whole field in the energy norm. Its effect on a peak goes as its square.
 FIELD_ERROR = 0.01
-_GRADING_LEVELS = 6
-_MAX_GRADED_ELEMENTS = 12_000
+_GRADING_LEVELS = 9
+_BORE_LEVELS = 2
+_MAX_GRADED_ELEMENTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -125,8 +126,12 @@ def _graded(
     mesh: Mesh, singular: list[int], ends: Sequence[SeatEnd], areas: Sequence[MarkedArea]
 ) -> Mesh:
     """The mesh made finer, without solving, where it is known beforehand to need it."""
+    bore_mm = mesh.nodes.real.min()
     for level in range(16):
         marked = mesh.touching(singular if level < _GRADING_LEVELS else [])
+        if level < _BORE_LEVELS:
+            on_bore = mesh.touching(np.flatnonzero(mesh.nodes.real == bore_mm))
+            marked |= on_bore & (mesh.sizes > bore_mm / 16)
         for end in ends:
             marked |= mesh.touching([end.vertex]) & (mesh.sizes > end.radius_mm)
         for area in areas:
@@ -147,4 +152,4 @@ def _worst(shares: Floats) -> Mask:
     # Quartering leaves a sixteenth of the squared error where stress is smooth; allow for less.
     expected = np.cumsum(ordered) * 7 / 8 + ordered.sum() / 8
     kept = int(np.searchsorted(expected, (0.8 * FIELD_ERROR) ** 2))
-    return shares >= ordered[np.clip(kept, len(shares) // 3, len(shares) - 1)]
+    return shares >= float(ordered[min(max(kept, len(shares) // 3), len(shares) - 1)])

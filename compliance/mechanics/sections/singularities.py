@@ -148,7 +148,7 @@ def exponent(wedges: tuple[Wedge, ...], closed: bool) -> float:
     companion = np.vstack([np.eye(size, 2 * size, size), np.linalg.solve(p, np.hstack([r, -q]))])
     roots = np.linalg.eigvals(companion).real
     # Rigid translation gives roots at zero, which rounding moves a little.
-    return max(0.0, 1 - float(roots[roots > 0.005].min()))
+    return max(0.0, round(1 - float(roots[roots > 0.005].min()), 6))
 
 
 _DEGREE = 6
