@@ -200,7 +200,8 @@ class Plot:
         return self._bar
 
     def figure(self) -> Figure:
-        frame = self._fit(self._x, self._y, self._xs, self._ys, self._width, self._height)
+        xs, ys = (list(filter(math.isfinite, values)) for values in (self._xs, self._ys))
+        frame = self._fit(self._x, self._y, xs, ys, self._width, self._height)
         labeller = Labeller(frame.box)
         behind: list[Shape] = []
         data: list[Shape] = []

@@ -1,0 +1,40 @@
+"""The snapshot that an issued PDF carries as an attachment."""
+
+import zlib
+
+from reportlab.pdfbase.pdfdoc import (
+    PDFArray,
+    PDFDictionary,
+    PDFName,
+    PDFStream,
+    PDFString,
+    PDFZCompress,
+)
+from reportlab.pdfgen.canvas import Canvas
+
+FILENAME = "snapshot.json"
+_MOST_BYTES = 64 * 2**20
+
+
+def attach(canvas: Canvas, json: bytes) -> None:
+    document = canvas._doc  # type: ignore[attr-defined]
+    about = {
+        "Type": PDFName("EmbeddedFile"),
+        "Subtype": "/application#2Fjson",
+        "Params": PDFDictionary({"Size": len(json)}),
+    }
+    stream = document.Reference(PDFStream(PDFDictionary(about), json, [PDFZCompress]))
+    file = {
+        "Type": PDFName("Filespec"),
+        "F": PDFString(FILENAME),
+        "UF": PDFString(FILENAME),
+        "Desc": PDFString("The inputs and the evaluation of this report"),
+        "EF": PDFDictionary({"F": stream}),
+    }
+    names = PDFArray([PDFString(FILENAME), document.Reference(PDFDictionary(file))])
+    document.Catalog.Names = PDFDictionary({"EmbeddedFiles": PDFDictionary({"Names": names})})
+
+
+def inflated(stream: bytes) -> bytes:
+    """The attachment's JSON, cut short if a stranger's file would fill the memory."""
+    return zlib.decompressobj().decompress(stream, _MOST_BYTES)

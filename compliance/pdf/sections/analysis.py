@@ -1,0 +1,75 @@
+"""Qualifying by analysis (3.1): the conditions, and the reference part's own evidence."""
+
+from collections.abc import Iterator
+
+from compliance.charts import palette
+from compliance.pdf.blocks import CAPTION, bold, heading, paragraph, subheading
+from compliance.pdf.context import Report
+from compliance.pdf.flow import Block
+from compliance.pdf.sections import items, measurements
+from compliance.pdf.sections.results import speeds_table
+from compliance.pdf.tables import Cells, Column, facts, table
+from compliance.pdf.wording import say
+from compliance.snapshot import PartRecord
+from compliance.units import LENGTH, STRESS, grouped
+
+
+def blocks(report: Report) -> Iterator[Block]:
+    reference, correlation = report.snapshot.dossier.reference, report.evaluation.correlation
+    if reference is None or correlation is None:
+        return
+    yield heading("Qualification by analysis")
+    yield paragraph(say("analysis.introduction", reference=reference.part.title), keep=True)
+    yield table(
+        ["Condition", "Result"],
+        (
+            [each.text, bold("Met", palette.PASS) if each.met else bold("Not met", palette.FAIL)]
+            for each in correlation.conditions
+        ),
+    )
+    yield subheading("Statement that the profiles are similar")
+    yield facts(
+        [
+            ("Statement", reference.statement),
+            ("Stated by", f"{reference.stated_by}, on {reference.stated_on}"),
+        ]
+    )
+    yield subheading("Predicted burst speeds")
+    yield table(
+        [
+            "Role",
+            "Part",
+            Column(f"Outside diameter, {report.unit(LENGTH)}", right=True),
+            Column("By peak stress, rpm", right=True),
+            Column("By mean hoop stress, rpm", right=True),
+        ],
+        [
+            _predicted(report, "This part", report.part),
+            _predicted(report, "Reference", reference.part),
+        ],
+    )
+    if correlation.reference_wheels:
+        yield subheading("The reference's burst wheels")
+        yield speeds_table(report, correlation.reference_wheels)
+        minimum = report.show(STRESS, reference.part.min_tensile_mpa)
+        yield paragraph(say("results.key", minimum=minimum), CAPTION)
+
+
+def _predicted(report: Report, role: str, part: PartRecord) -> Cells:
+    prediction = part.prediction
+    if prediction is None:
+        return [role, part.title, None, None, None]
+    return [
+        role,
+        part.title,
+        report.number(LENGTH, prediction.outside_diameter_mm),
+        "Not converged" if prediction.by_peak_rpm is None else grouped(prediction.by_peak_rpm),
+        grouped(prediction.by_mean_hoop_rpm),
+    ]
+
+
+def reference_blocks(report: Report) -> Iterator[Block]:
+    for part in report.parts[1:]:
+        yield heading("The reference part and its test data")
+        yield from items.part_blocks(report, part)
+        yield from measurements.part_blocks(report, part)

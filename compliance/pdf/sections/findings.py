@@ -1,0 +1,33 @@
+"""What failed, what is missing, and warnings."""
+
+from collections.abc import Iterator
+
+from compliance.charts import palette
+from compliance.pdf.blocks import CAPTION, bold, heading, paragraph
+from compliance.pdf.context import Report
+from compliance.pdf.flow import Block
+from compliance.pdf.tables import Column, table
+from compliance.pdf.wording import say
+
+LEVEL_COLOURS = {"error": palette.FAIL, "missing": palette.WARNING, "warning": palette.WARNING}
+
+
+def blocks(report: Report) -> Iterator[Block]:
+    findings = report.evaluation.findings
+    yield heading("Findings")
+    if not findings:
+        yield paragraph(say("findings.none"))
+        return
+    yield table(
+        ["Level", Column("Clause", width=64), "Finding", Column("What to do", width=155)],
+        (
+            [
+                bold(finding.level.capitalize(), LEVEL_COLOURS[finding.level]),
+                finding.clause,
+                finding.message,
+                finding.next_step,
+            ]
+            for finding in findings
+        ),
+    )
+    yield paragraph(say("findings.key"), CAPTION)

@@ -1,0 +1,58 @@
+"""Each wheel's speeds and result, as a table and as the chart."""
+
+from collections.abc import Iterator, Sequence
+
+from compliance.charts.speeds import STATUS_COLOURS, speed_charts
+from compliance.charts.text import Formula
+from compliance.j1456.results import WheelResult, WheelSpeeds
+from compliance.j1456.working import STATUS_NAMES
+from compliance.pdf.blocks import CAPTION, FIGURE_HEIGHT, bold, figure, heading, paragraph
+from compliance.pdf.context import Report
+from compliance.pdf.flow import Block
+from compliance.pdf.tables import Cells, Column, table
+from compliance.pdf.wording import say
+from compliance.units import STRESS, grouped
+
+
+def blocks(report: Report) -> Iterator[Block]:
+    evaluation = report.evaluation
+    yield heading("Results")
+    if evaluation.wheels:
+        yield speeds_table(report, evaluation.wheels)
+        minimum = report.show(STRESS, report.part.min_tensile_mpa)
+        yield paragraph(say("results.key", minimum=minimum), CAPTION)
+    else:
+        yield paragraph(say("results.no_wheels"))
+    charts = speed_charts(report.application, evaluation, FIGURE_HEIGHT)
+    for number, chart in enumerate(charts, 1):
+        piece = f" Part {number} of {len(charts)}." if len(charts) > 1 else ""
+        yield figure(chart, [say("results.chart"), piece])
+
+
+def speeds_table(report: Report, wheels: Sequence[WheelSpeeds]) -> Block:
+    """A reference's wheels have no result: they are not judged against this application."""
+    columns = [
+        Column("Wheel"),
+        Column("Outcome"),
+        Column(Formula("N_T, rpm"), right=True),
+        Column(f"S, {report.unit(STRESS)}", right=True),
+        Column(Formula("N_C, rpm"), right=True),
+        Column("U, rpm", right=True),
+    ]
+    if any(isinstance(wheel, WheelResult) for wheel in wheels):
+        columns.append(Column("Result"))
+    return table(columns, (_row(report, wheel) for wheel in wheels))
+
+
+def _row(report: Report, wheel: WheelSpeeds) -> Cells:
+    cells = [
+        wheel.serial,
+        wheel.outcome.capitalize() if wheel.outcome else None,
+        None if wheel.test_rpm is None else grouped(wheel.test_rpm),
+        report.number(STRESS, wheel.strength_mpa),
+        report.computed_rpm(wheel.corrected_rpm),
+        None if wheel.uncertainty_rpm is None else f"±{wheel.uncertainty_rpm:,.1f}",
+    ]
+    if isinstance(wheel, WheelResult):
+        return [*cells, bold(STATUS_NAMES[wheel.status], STATUS_COLOURS[wheel.status])]
+    return cells
