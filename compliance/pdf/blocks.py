@@ -19,8 +19,8 @@ SMALL = Style(8)
 CAPTION = Style(8, palette.MUTED)
 NOTHING = "–"
 
-FIGURE_HEIGHT = 780.0
-"""In a figure's own units, the tallest that fits either paper at full size, under a heading."""
+FIGURE_HEIGHT = 870.0
+"""In a figure's own units, the height that fills a page. A taller figure is shrunk to fit."""
 
 _WHOLE_LINES = 12
 _CHUNK_LINES = 3

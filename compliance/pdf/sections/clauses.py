@@ -54,7 +54,7 @@ def _gaps(report: Report) -> dict[str, str]:
     readings = [r for wheel in part.wheels for r in wheel.hardness_readings if not r.void]
     corrected = any(wheel.corrected_rpm is not None for wheel in report.evaluation.wheels)
     unknown = report.evaluation.capability_rpm is None
-    no_data = "Not used" if by_analysis else "No data"
+    no_data = "See reference" if by_analysis else "No data"
     gaps = {
         "housing": part.housing is None and "Not recorded",
         "exclusions": "Not assessed",

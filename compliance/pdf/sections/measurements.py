@@ -28,18 +28,19 @@ def blocks(report: Report) -> Iterator[Block]:
 
 def part_blocks(report: Report, part: PartRecord) -> Iterator[Block]:
     wheels = part.wheels
+    whose = "" if part is report.part else " of the reference"
     yield from _table(
-        "Spin tests",
+        f"Spin tests{whose}",
         ["Outcome", Column("Speed, rpm", right=True)],
         [_spin_test(report, wheel, test) for wheel in wheels for test in wheel.spin_tests],
     )
     yield from _table(
-        "Tensile bars",
+        f"Tensile bars{whose}",
         ["Bar", "Location", "ASTM E8", Column(f"S, {report.unit(units.STRESS)}", right=True)],
         [_bar(report, part, wheel, bar) for wheel in wheels for bar in wheel.bars],
     )
     yield from _table(
-        "Hardness readings",
+        f"Hardness readings{whose}",
         [
             "Location",
             Column("HBW", right=True),

@@ -22,7 +22,7 @@ def blocks(report: Report) -> Iterator[Block]:
         minimum = report.show(STRESS, report.part.min_tensile_mpa)
         yield paragraph(say("results.key", minimum=minimum), CAPTION)
     else:
-        yield paragraph(say("results.no_wheels"))
+        yield paragraph(say(f"results.no_wheels.{evaluation.basis}"), keep=True)
     charts = speed_charts(report.application, evaluation, FIGURE_HEIGHT)
     for number, chart in enumerate(charts, 1):
         piece = f" Part {number} of {len(charts)}." if len(charts) > 1 else ""
