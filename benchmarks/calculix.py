@@ -1,10 +1,8 @@
 """Runs CalculiX on one of our meshes, as CAX6 elements. For tests and benchmarks only."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,18 +37,22 @@ def run(ccx: str, section: Section, mesh: Mesh, speed_rpm: float) -> Run:
     return Run(stress, wall_s, cpu_s, memory_mb)
 
 
+# A child's peak memory starts from its parent's, so a small process does the launching.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+wall_s, usage = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
+unit = 1 if sys.platform == "darwin" else 1024
+print(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6)
+"""
+
+
 def measure(command: list[str], folder: str) -> tuple[float, float, float]:
-    """A program's wall time and CPU time in seconds, and its peak memory in MB."""
-    if sys.platform == "win32":
-        raise RuntimeError("Measuring another process needs Linux or macOS.")
-    started = time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    wall_s = time.perf_counter() - started
-    if status:
-        raise RuntimeError(f"{command[0]} failed with status {status}.")
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_per_unit / 1e6
+    """A program's wall time and CPU time in seconds, and its peak memory in MB. Not for Windows."""
+    printed = subprocess.check_output([sys.executable, "-S", "-c", _LAUNCHER, *command], cwd=folder)
+    wall_s, cpu_s, memory_mb = map(float, printed.split())
+    return wall_s, cpu_s, memory_mb
 
 
 def _deck(section: Section, mesh: Mesh, speed_rpm: float) -> Iterator[str]:

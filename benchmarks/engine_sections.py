@@ -4,6 +4,10 @@ import random
 
 from compliance.mechanics.material import Material
 from compliance.mechanics.sections import Region
+from compliance.mechanics.sections.elasticity import principal
+from compliance.mechanics.sections.geometry import build, spin
+from compliance.mechanics.sections.mesher import first_mesh
+from compliance.mechanics.sections.solution import Solution
 
 IRON = Material(
     density_kg_m3=7200, modulus_gpa=100, poisson=0.26, tensile_mpa=250, behaviour="brittle"
@@ -47,3 +51,14 @@ def random_wheel(seed: int) -> Region:
             ]
         )
     return Region(IRON, (*faces[0], *reversed(faces[1])))
+
+
+def fine_peak_mpa(region: Region) -> float:
+    """The peak found without error estimates: a fine mesh, refined wherever stress is high."""
+    section = build([region])
+    mesh = first_mesh(section, section.area_mm2**0.5 / 30)
+    for share in (0.7, 0.9, 0.97):
+        solution = Solution(section, mesh)
+        values = principal(solution.stress(spin(SPEED_RPM)).values)
+        mesh = mesh.refined(solution.highest(values) > share * values.max())
+    return float(principal(Solution(section, mesh).stress(spin(SPEED_RPM)).values).max())

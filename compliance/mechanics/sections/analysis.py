@@ -41,7 +41,7 @@ _ADVICE = {
     ),
     "axis": "A solid that is stiffer radially than round the hoop needs a bore.",
 }
-_WEAK_ADVICE = "Too weak to matter: a micrometre from it, the stress is still below the peak."
+_WEAK_ADVICE = "Too weak to matter: a micrometre from it, the stress is no higher than the peak."
 
 
 def outline(

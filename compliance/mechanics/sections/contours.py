@@ -3,18 +3,16 @@
 import math
 
 import numpy as np
-import shapely
 
 from compliance.mechanics.sections.arrays import Floats, Indices, Points, as_pairs
+from compliance.mechanics.sections.drawing import compact
 from compliance.mechanics.sections.mesh import NO_EDGE
 from compliance.mechanics.sections.probes import quarters
 from compliance.mechanics.sections.result import Ring, StressBand, StressMap
 from compliance.mechanics.sections.solution import Solution
 
 MAX_BANDS = 12
-MAX_BAND_POINTS = 3_000
-# Of the section's size: finer than a printed line.
-_DETAIL = 1 / 4_000
+MAX_BAND_POINTS = 2_500
 
 
 def stress_map(solution: Solution, values: Floats, top_mpa: float, bounded: bool) -> StressMap:
@@ -51,8 +49,8 @@ def _rings(solution: Solution, values: Floats, levels: list[float]) -> list[tupl
     ]
     found: list[list[Ring]] = [[] for _ in levels]
     if traced:
-        size_mm = max(np.ptp(solution.points.real), np.ptp(solution.points.imag))
-        simple = _simplified([ring for _, ring in traced], float(size_mm) * _DETAIL)
+        lines = [as_pairs(ring) for _, ring in traced]
+        simple = compact(lines, solution.section.detail_mm, MAX_BAND_POINTS)
         for (number, _), ring in zip(traced, simple, strict=True):
             if len(ring) > 2:
                 found[number].append(ring)
@@ -92,18 +90,3 @@ def _trace(points: Points, excess: Floats, triangles: Indices, faces: Indices) -
             ring.append(step)
         rings.append(at.take(ring))
     return rings
-
-
-def _simplified(rings: list[Points], detail_mm: float) -> list[Ring]:
-    owner = np.repeat(range(len(rings)), [len(ring) for ring in rings])
-    lines = shapely.linestrings(as_pairs(np.concatenate(rings)), indices=owner)
-    digits = math.ceil(-math.log10(detail_mm))
-    while True:
-        simple = shapely.simplify(lines, detail_mm, preserve_topology=False)
-        counts = np.asarray(shapely.get_num_coordinates(simple))
-        if counts[counts > 3].sum() <= MAX_BAND_POINTS:
-            break
-        detail_mm *= 1.5
-    r, z = np.round(shapely.get_coordinates(simple), digits).T.tolist()
-    points, ends = list(zip(r, z, strict=True)), np.cumsum(counts).tolist()
-    return [tuple(points[start : end - 1]) for start, end in zip([0, *ends], ends, strict=False)]

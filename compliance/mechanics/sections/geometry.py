@@ -11,13 +11,16 @@ import shapely
 
 from compliance.mechanics.errors import MechanicsError
 from compliance.mechanics.sections.arrays import Floats, Points, as_pairs, place
+from compliance.mechanics.sections.drawing import compact
 from compliance.mechanics.sections.elasticity import elasticity
 from compliance.mechanics.sections.model import SNAP_MM, Region, check_regions
 from compliance.mechanics.sections.network import Network, Step, join, moments
 from compliance.mechanics.sections.result import Ring
 
 _DRAWING_STEP_RAD = math.radians(3)
+_MAX_OUTLINE_POINTS = 1_000
 _MIN_AREA_MM2 = 0.01
+_MAX_MODULUS_RATIO = 10_000
 _RING_OVERLAP = (
     " Draw the ring at the size of its seat, with its corner rounded to clear any fillet there."
 )
@@ -59,9 +62,15 @@ class Section:
         """The force that pulls two halves of the wheel apart, over the area that holds them."""
         return spin(speed_rpm) * float(self.density @ self.moments[:, 2]) / self.area_mm2
 
+    @property
+    def detail_mm(self) -> float:
+        """What a drawing of the whole section can leave out: less than a printed line's width."""
+        vertices = self.network.vertices
+        return float(max(np.ptp(vertices.real), np.ptp(vertices.imag))) / 4_000
+
     def outlines(self) -> tuple[Ring, ...]:
-        lines = (np.round(shapely.get_coordinates(each)[:-1], 3) for each in self.polygons)
-        return tuple(tuple(map(tuple, line.tolist())) for line in lines)
+        lines = [shapely.get_coordinates(polygon) for polygon in self.polygons]
+        return tuple(compact(lines, self.detail_mm / 10, _MAX_OUTLINE_POINTS))
 
 
 def spin(speed_rpm: float) -> float:
@@ -80,6 +89,7 @@ def build(regions: Sequence[Region]) -> Section:
         elasticity(region.material, f"regions.{index}.material")
         for index, region in enumerate(regions)
     ]
+    _check_moduli(regions)
     network = join(regions)
     polygons = [_polygon(index, loop) for index, loop in enumerate(network.loops)]
     ring = next((index for index, each in enumerate(regions) if each.interference_mm), None)
@@ -95,6 +105,18 @@ def build(regions: Sequence[Region]) -> Section:
         ring=ring,
         seat=[] if ring is None else _seat(network, ring, polygons[ring].bounds[0]),
     )
+
+
+def _check_moduli(regions: Sequence[Region]) -> None:
+    """Rounding error in a stiff region would swamp the forces in a very soft one."""
+    moduli = [(each.material.modulus_gpa, each.material.across_modulus_gpa) for each in regions]
+    stiffest = max(map(max, moduli))
+    for index, own in enumerate(moduli):
+        if min(own) * _MAX_MODULUS_RATIO < stiffest:
+            raise MechanicsError(
+                f"regions.{index}.material",
+                f"No modulus in a section may be over {_MAX_MODULUS_RATIO:,} times another.",
+            )
 
 
 def _greatest_radius(step: Step) -> float:

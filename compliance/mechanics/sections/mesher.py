@@ -17,7 +17,10 @@ from compliance.mechanics.sections.model import SNAP_MM
 from compliance.mechanics.sections.network import Edge
 
 MAX_FIRST_POINTS = 6_000
-_SMALLEST_ANGLE_RAD = math.radians(28)
+_NEEDED_ANGLE_RAD = math.radians(20)
+# Well worth having, but not at any price in an intricate section.
+_WANTED_ANGLE_RAD = math.radians(28)
+_MAX_EXTRA_POINTS = 1_000
 # Stress gathers in a hollow fillet and shuns a rounded-off corner.
 _HOLLOW_STEP_RAD = math.radians(4)
 _ROUNDED_STEP_RAD = math.radians(30)
@@ -140,16 +143,12 @@ def _triangulate(
         area_mm2 = size_mm**2 * 0.7
         most = round(4 * section.area_mm2 / area_mm2)
         triangulation.refine_triangles(most, cdt.RefinementCriterion.LARGEST_AREA, area_mm2, empty)
-    before = triangulation.vertices_count()
-    triangulation.refine_triangles(
-        MAX_FIRST_POINTS,
-        cdt.RefinementCriterion.SMALLEST_ANGLE,
-        _SMALLEST_ANGLE_RAD,
-        empty,
-        _SHORTEST_SIDE_MM,
-    )
+    before, by_angle = triangulation.vertices_count(), cdt.RefinementCriterion.SMALLEST_ANGLE
+    improve = triangulation.refine_triangles
+    improve(MAX_FIRST_POINTS, by_angle, _NEEDED_ANGLE_RAD, empty, _SHORTEST_SIDE_MM)
     if triangulation.vertices_count() - before >= MAX_FIRST_POINTS:
         raise too_fine(section, complex(_arrays(triangulation)[0][-1]))
+    improve(_MAX_EXTRA_POINTS, by_angle, _WANTED_ANGLE_RAD, empty, _SHORTEST_SIDE_MM)
     triangulation.finalize_triangulation(empty)
     return triangulation
 

@@ -9,6 +9,7 @@ from compliance.mechanics.material import Material
 MAX_REGIONS = 12
 MAX_CORNERS = 300
 MAX_AREAS = 24
+MAX_NAME_LENGTH = 200
 MAX_SIZE_MM = 5_000.0
 MAX_SPEED_RPM = 500_000.0
 # Points closer than this are one point. It absorbs the rounding in a drawing's coordinates.
@@ -94,6 +95,10 @@ def check_areas(areas: Sequence[MarkedArea]) -> None:
     if len(areas) > MAX_AREAS:
         raise MechanicsError("areas", f"At most {MAX_AREAS} areas can be marked.")
     for index, area in enumerate(areas):
+        if len(area.name) > MAX_NAME_LENGTH:
+            raise MechanicsError(
+                f"areas.{index}.name", f"A name has at most {MAX_NAME_LENGTH} characters."
+            )
         for name, what, low, high in (
             ("r_mm", "The radius r in mm", 0, MAX_SIZE_MM),
             ("z_mm", "The position z in mm", -MAX_SIZE_MM, MAX_SIZE_MM),

@@ -37,6 +37,7 @@ class Refined:
 
     solution: Solution
     readings: Readings
+    meshes: list[Mesh]
     passes: list[RefinementPass]
     unsettled: list[Reading]
 
@@ -48,9 +49,10 @@ def refine(
     section: Section, spin: float, areas: Sequence[MarkedArea], singular: Sequence[Singularity]
 ) -> Refined:
     ends = seat_ends(section)
-    mesh = _graded(first_mesh(section), [each.vertex for each in singular], ends, areas)
-    if not _affordable(section, mesh, 0):
+    mesh = _graded(_with_bores(section), [each.vertex for each in singular], ends, areas)
+    if not _affordable(section, mesh, 0) or distorted(mesh).any():
         raise too_fine(section, complex(mesh.nodes[mesh.elements[mesh.sizes.argmin(), 0]]))
+    meshes: list[Mesh] = []
     passes: list[RefinementPass] = []
     before, work = None, 0.0
     while True:
@@ -59,6 +61,7 @@ def refine(
         shares = solution.error_shares(now.stress)
         field_error = math.sqrt(shares.sum())
         change = None if before is None else 100 * _change(before.peak, now.peak)
+        meshes.append(mesh)
         passes.append(
             RefinementPass(
                 elements=len(mesh),
@@ -76,10 +79,10 @@ def refine(
             wanting = now.all
         work += _work(section, mesh)
         if not marked.any() or len(passes) == MAX_PASSES:
-            return Refined(solution, now, passes, wanting)
+            return Refined(solution, now, meshes, passes, wanting)
         mesh, before = mesh.refined(marked), now
         if not _affordable(section, mesh, work) or distorted(mesh).any():
-            return Refined(solution, now, passes, wanting)
+            return Refined(solution, now, meshes, passes, wanting)
         del solution  # Two factorisations at once would double the memory.
 
 
@@ -120,6 +123,24 @@ def _affordable(section: Section, mesh: Mesh, spent: float) -> bool:
         and _seat_sides(section, mesh) <= MAX_SEAT_SIDES
         and spent + _work(section, mesh) <= MAX_WORK
     )
+
+
+def _with_bores(section: Section) -> Mesh:
+    """The first mesh, with no element on a face longer than the face's distance from the axis.
+
+    A pinhole doubles the stress, and elements much larger than it would agree on missing that.
+    """
+    mesh = first_mesh(section)
+    curves = [edge.curve for edge in section.network.edges]
+    off_axis = np.array([*(min(each.start.real, each.end.real) > 0 for each in curves), False])
+    while True:
+        distance = mesh.nodes.real[mesh.columns].min(axis=0)
+        marked = off_axis[mesh.edges].any(axis=1) & (mesh.sizes > distance) & (distance > 0)
+        if not marked.any():
+            return mesh
+        if len(mesh) > _MAX_GRADED_ELEMENTS:
+            raise too_fine(section, complex(mesh.nodes[mesh.elements[marked.argmax(), 0]]))
+        mesh = mesh.refined(marked)
 
 
 def _graded(

@@ -151,7 +151,7 @@ def exponent(wedges: tuple[Wedge, ...], closed: bool) -> float:
     return max(0.0, round(1 - float(roots[roots > 0.005].min()), 6))
 
 
-_DEGREE = 6
+_DEGREE = 5
 _AT, _WEIGHT = np.polynomial.legendre.leggauss(_DEGREE + 1)
 _LAGRANGE = np.linalg.inv(np.vander(np.cos(np.linspace(math.pi, 0, _DEGREE + 1)), increasing=True))
 _SHAPE = np.polynomial.polynomial.polyval(_AT, _LAGRANGE).T

@@ -52,7 +52,7 @@ class Solution:
         self.contact: Contact | None = None
         if section.ring is None:
             # The smaller an element, the more stress a given unbalanced force would put in it.
-            tolerance = 3e-4 * float(mesh.sizes.min() / mesh.sizes.max())
+            tolerance = min(1e-4, 2e-3 * float(mesh.sizes.min() / mesh.sizes.max()))
             self._spun = self._equations.solve_once(load, tolerance)
         else:
             self._spun = self._equations.solve(load)
