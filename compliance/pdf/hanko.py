@@ -3,6 +3,7 @@
 DSA keys are refused here, and the warning would be printed to everyone who verifies a report.
 """
 
+import logging
 import warnings
 
 with warnings.catch_warnings():
@@ -15,6 +16,9 @@ with warnings.catch_warnings():
     from pyhanko.sign.validation.generic_cms import validate_sig_integrity
     from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
     from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+# Where nothing has set up logging, a damaged file would otherwise print pyHanko's tracebacks.
+logging.getLogger("pyhanko").addHandler(logging.NullHandler())
 
 __all__ = [
     "EmbeddedPdfSignature",

@@ -33,7 +33,7 @@ Cells = Sequence[Content | None]
 
 @dataclass(frozen=True)
 class Row:
-    """`note` runs under the cells, from the second column on. A `faded` row does not count."""
+    """`note` runs across under the cells. A `faded` row does not count."""
 
     cells: Cells
     note: Content = ""
@@ -147,7 +147,7 @@ class _Table:
     ) -> Iterator[Strip]:
         tiers = [list(self._cells(row, unbroken, self._style))]
         if row.note:
-            left = _SIDE + (self._widths[0] if len(self._widths) > 1 else 0)
+            left = _SIDE + (self._widths[0] if self._widths[0] < self._area.width / 3 else 0)
             room = self._area.width - left - _SIDE
             tiers.append([_Cell(typeset.lines(row.note, CAPTION, room), left, room)])
         leading = self._style.leading

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -129,6 +130,12 @@ def test_a_reference_that_the_verdict_does_not_use_is_left_out():
     text = text_of(make.snapshot(reference=make.by_analysis().dossier.reference))
     assert "on the basis of spin tests" in text
     assert "R2" not in text
+
+
+def test_a_calibration_that_had_lapsed_on_the_day_is_not_shown_as_in_force():
+    late = make.spin(7200, tested_on=date(2027, 1, 5))
+    text = text_of(make.snapshot(make.part([make.wheel("A", spin_tests=(late,))])))
+    assert "None in force" in text and "C-2026-011" not in text
 
 
 def test_a_speed_just_short_never_looks_like_enough():

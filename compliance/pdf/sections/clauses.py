@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from compliance.charts import palette
-from compliance.j1456.results import Finding
+from compliance.j1456 import Bar, Finding, HardnessReading
 from compliance.j1456.scope import FIELD_CHANGES, overspeed_limit_rpm
 from compliance.j1456.strength import valid_bars
 from compliance.pdf.blocks import bold, heading, muted
@@ -47,11 +47,19 @@ def _row(
     return [clause["number"], filled(clause["asks"]), filled(clause["shown"], **values), result]
 
 
+def _bars(report: Report) -> list[Bar]:
+    """The valid ones, a reference's included."""
+    return [bar for part in report.parts for w in part.wheels for bar in valid_bars(w, part)]
+
+
+def _readings(report: Report) -> list[HardnessReading]:
+    return [r for wheel in report.part.wheels for r in wheel.hardness_readings if not r.void]
+
+
 def _gaps(report: Report) -> dict[str, str]:
     """Clauses that no finding faults and yet cannot be called met, as nothing shows it."""
     part, by_analysis = report.part, report.evaluation.basis == "analysis"
-    bars = [bar for wheel in part.wheels for bar in valid_bars(wheel, part)]
-    readings = [r for wheel in part.wheels for r in wheel.hardness_readings if not r.void]
+    bars, readings = _bars(report), _readings(report)
     corrected = any(wheel.corrected_rpm is not None for wheel in report.evaluation.wheels)
     unknown = report.evaluation.capability_rpm is None
     no_data = "See reference" if by_analysis else "No data"
@@ -76,8 +84,7 @@ def _gaps(report: Report) -> dict[str, str]:
 
 def _values(report: Report) -> dict[str, object]:
     part, application, evaluation = report.part, report.application, report.evaluation
-    bars = [bar for wheel in part.wheels for bar in valid_bars(wheel, part)]
-    readings = [r for wheel in part.wheels for r in wheel.hardness_readings if not r.void]
+    bars, readings = _bars(report), _readings(report)
     corrected = [w.corrected_rpm for w in evaluation.wheels if w.corrected_rpm is not None]
     changes = [clause for flag, (clause, _) in FIELD_CHANGES.items() if getattr(application, flag)]
 
@@ -91,7 +98,7 @@ def _values(report: Report) -> dict[str, object]:
         "limit": grouped(overspeed_limit_rpm(application.rated_speed_rpm)),
         "changes": ", ".join(changes) or "none",
         "valid_bars": len(bars),
-        "all_bars": sum(len(wheel.bars) for wheel in part.wheels),
+        "all_bars": sum(len(wheel.bars) for each in report.parts for wheel in each.wheels),
         "reference": report.parts[1].title if report.parts[1:] else "none",
         "required": grouped(evaluation.required_rpm),
         "capability": rpm(report.computed_rpm(evaluation.capability_rpm)),

@@ -16,7 +16,9 @@ def blocks(report: Report) -> Iterator[Block]:
     groups: dict[object, list[Test]] = defaultdict(list)
     for _, test in report.tests():
         if not test.void:
-            groups[type(test), test.instrument, test.outside_lab, test.calibration].append(test)
+            groups[type(test), test.instrument, test.outside_lab, test.valid_calibration].append(
+                test
+            )
     if not groups:
         return
     kinds = list(TEST_NAMES)
@@ -35,12 +37,16 @@ def instrument(test: Test) -> Content:
 
 
 def _row(tests: Sequence[Test]) -> Cells:
-    first, calibration = tests[0], tests[0].calibration
+    first, calibration = tests[0], tests[0].valid_calibration
     name = instrument(first) or muted("Not recorded")
     count = f"{len(tests)} {TEST_NAMES[type(first)]}{'s' if tests[1:] else ''}"
     use = joined([count, muted(days) if (days := period(t.tested_on for t in tests)) else ""], "\n")
     if calibration is None:
-        lapse = bold("None in force", palette.WARNING) if first.instrument else None
+        lapse = (
+            bold("None in force", palette.WARNING)
+            if first.instrument or first.calibration
+            else None
+        )
         return [name, use, lapse, None, None]
     percent, factor = calibration.uncertainty_percent, calibration.coverage_factor
     return [
