@@ -1,11 +1,32 @@
 """Units of measure: their spellings, their factors, and how a value is shown in SI or US units."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
+from numbers import Real
 from typing import Literal
 
 System = Literal["si", "us"]
+
+_WIDE = Context(prec=200, rounding=ROUND_HALF_EVEN, Emin=-9999, Emax=9999)
+
+
+def exactly() -> AbstractContextManager[Context]:
+    """Decimal arithmetic that rounds no sum or product, whatever precision the caller has set."""
+    return localcontext(_WIDE)
+
+
+def as_decimal(value: object) -> Decimal | None:
+    """A number as it prints, so that the float 250.47 is 250.47. None for anything else."""
+    if isinstance(value, Decimal):
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    if isinstance(value, int):
+        return Decimal(value)
+    printed = str(value)
+    return None if "/" in printed else Decimal(printed)  # A fraction may have no decimal form.
 
 
 @dataclass(frozen=True)
@@ -25,13 +46,16 @@ class Unit:
     def to_stored(self, value: Decimal) -> Decimal:
         if (self.factor, self.divisor, self.offset) == ("1", "1", "0"):
             return value
-        stored = (value + Decimal(self.offset)) * Decimal(self.factor)
-        if self.divisor != "1":
-            stored = round(stored / Decimal(self.divisor), 4)
+        with exactly():
+            stored = (value + Decimal(self.offset)) * Decimal(self.factor)
+            if self.divisor != "1":
+                stored = round(stored / Decimal(self.divisor), 4)
         return trimmed(stored)
 
     def from_stored(self, value: Decimal) -> Decimal:
-        return value * Decimal(self.divisor) / Decimal(self.factor) - Decimal(self.offset)
+        with exactly():
+            shown = value * Decimal(self.divisor) / Decimal(self.factor) - Decimal(self.offset)
+            return Context(prec=28, rounding=ROUND_HALF_EVEN).plus(shown)
 
 
 @dataclass(frozen=True)
@@ -41,6 +65,8 @@ class Dimension:
     units: tuple[Unit, ...]
     us: str | None = None
     us_places: int = 2
+    si_places: int | None = 3
+    """None where a value is never rounded, because a verdict can hang on its last digit."""
 
     @property
     def stored(self) -> Unit:
@@ -60,14 +86,23 @@ class Dimension:
     def shown_unit(self, system: System) -> Unit:
         return (self.unit(self.us) if system == "us" and self.us else None) or self.stored
 
+    def rounded(self, value: Decimal, system: System = "si") -> Decimal:
+        """The value as it is shown. A small one keeps two figures, so it never shows as 0."""
+        unit = self.shown_unit(system)
+        digits = self.si_places if unit is self.stored else self.us_places
+        if digits is None or (unit is self.stored and places(value) <= digits):
+            return value
+        shown = unit.from_stored(value)
+        if unit.offset == "0":
+            digits = max(digits, 1 - shown.adjusted())
+        with exactly():
+            return trimmed(round(shown, digits) + 0)  # Adding zero turns -0 into 0.
+
     def number(self, value: Decimal | float, system: System = "si") -> str:
         """The value without its unit. A decimal keeps its digits; a float gets four figures."""
-        unit = self.shown_unit(system)
         if isinstance(value, float):
-            return figures(float(unit.from_stored(Decimal(value))))
-        if unit is self.stored:
-            return grouped(value if places(value) <= 3 else trimmed(round(value, 3)))
-        return grouped(trimmed(round(unit.from_stored(Decimal(value)), self.us_places)))
+            return figures(float(self.shown_unit(system).from_stored(Decimal.from_float(value))))
+        return grouped(self.rounded(Decimal(value), system))
 
     def show(self, value: Decimal | float, system: System = "si") -> str:
         return f"{self.number(value, system)} {self.shown_unit(system).symbol}".strip()
@@ -95,7 +130,7 @@ def grouped(value: Decimal | int) -> str:
 
 def figures(value: float, count: int = 4) -> str:
     """A computed value to so many significant figures; whole digits are never dropped."""
-    magnitude = Decimal(value).adjusted() if value else 0
+    magnitude = Decimal(str(value)).adjusted() if value else 0
     return f"{value:,.{min(9, max(0, count - 1 - magnitude))}f}"
 
 
@@ -106,7 +141,8 @@ SPEED = Dimension(
         Unit("rpm", "1", ("r/min", "rev/min", "1/min", "/min", "min-1", "U/min", "tr/min")),
         Unit("Hz", "60", ("rps", "rev/s", "1/s")),
         Unit("rad/s", "30", divisor="3.14159265358979323846"),
-    )
+    ),
+    si_places=None,
 )
 RAMP = Dimension((Unit("rpm/s"),))
 STRESS = Dimension(
@@ -144,7 +180,7 @@ FORCE = Dimension(
     us_places=0,
 )
 LENGTH = Dimension(
-    (Unit("mm"), Unit("in", "25.4", ("inch", '"')), Unit("m", "1000"), Unit("cm", "10")),
+    (Unit("mm"), Unit("in", "25.4", ("inch", '"', "”")), Unit("m", "1000"), Unit("cm", "10")),
     us="in",
     us_places=3,
 )

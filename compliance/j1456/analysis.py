@@ -58,7 +58,8 @@ def compare(part: Part, reference: Reference, policy: Policy) -> Comparison:
         *_likeness(part, reference),
         _analysed("part", part),
         _analysed("reference", other),
-        *_evidence(reference, bursts, speeds, policy),
+        *_standing(part, reference),
+        *_evidence(bursts, speeds, policy),
     ]
     if part.prediction and other.prediction:
         conditions.append(_diameter(part.prediction, other.prediction, policy))
@@ -89,8 +90,9 @@ def _likeness(part: Part, reference: Reference) -> Iterator[Condition]:
     other = reference.part
     yield Condition(
         code="same_material",
-        met=part.material == other.material,
-        text=f"Both parts are of one material ({part.material}; reference {other.material}).",
+        met=bool(part.material.strip()) and part.material == other.material,
+        text=f"Both parts are of one material ({part.material or 'not named'}; "
+        f"reference {other.material or 'not named'}).",
         next_step="Choose a reference of the same material.",
     )
     yield Condition(
@@ -123,13 +125,11 @@ def _analysed(role: str, part: Part) -> Condition:
     )
 
 
-def _evidence(
-    reference: Reference, bursts: Sequence[Tested], speeds: Sequence[Speed], policy: Policy
-) -> Iterator[Condition]:
+def _standing(part: Part, reference: Reference) -> Iterator[Condition]:
     yield Condition(
         code="reference_spin_tested",
-        met=not reference.qualified_by_analysis,
-        text="The reference does not itself rest on analysis.",
+        met=not reference.qualified_by_analysis and reference.part != part,
+        text="The reference is another part, and does not itself rest on analysis.",
         next_step="Choose a reference that was spin tested.",
     )
     yield Condition(
@@ -138,6 +138,11 @@ def _evidence(
         text="No redesign review is due on the reference.",
         next_step="Have an engineer review the reference's changes.",
     )
+
+
+def _evidence(
+    bursts: Sequence[Tested], speeds: Sequence[Speed], policy: Policy
+) -> Iterator[Condition]:
     yield Condition(
         code="reference_bursts",
         met=len(speeds) >= policy.reference_bursts,
@@ -157,7 +162,7 @@ def _diameter(ours: Prediction, theirs: Prediction, policy: Policy) -> Condition
     a, b = ours.outside_diameter_mm, theirs.outside_diameter_mm
     return Condition(
         code="similar_diameter",
-        met=abs(a - b) * 100 <= b * policy.diameter_within_percent,
+        met=abs(Fraction(a) / Fraction(b) - 1) * 100 <= Fraction(policy.diameter_within_percent),
         text=f"The outside diameter is within {policy.diameter_within_percent}% of the "
         f"reference's ({grouped(a)} mm; reference {grouped(b)} mm).",
         next_step="Choose a reference nearer in size, or spin test this part.",

@@ -1,9 +1,26 @@
-"""What an evaluation reads: the part, its application, the tests and the lab's policy."""
+"""What an evaluation reads: the part, its application, the tests and the lab's policy.
 
+A quantity may be given as a Decimal, an int or a float, and is kept as a Decimal.
+"""
+
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Literal, get_args
+from typing import Literal
+
+from compliance.j1456.checks import (
+    check,
+    count,
+    flag,
+    not_negative,
+    one_of,
+    optional,
+    percent,
+    positive,
+    several,
+    text,
+)
 
 Outcome = Literal["burst", "survived"]
 BarSource = Literal["wheel", "separately_poured"]
@@ -11,17 +28,6 @@ BarRule = Literal["highest", "mean"]
 DecisionRule = Literal["simple", "guard_band"]
 
 RECOMMENDED_WHEELS = 3
-
-
-def _positive(**values: Decimal | int) -> None:
-    for name, value in values.items():
-        if not (Decimal(value).is_finite() and value > 0):
-            raise ValueError(f"{name} must be a positive number, not {value}")
-
-
-def _one_of(name: str, value: str, choices: object) -> None:
-    if value not in get_args(choices):
-        raise ValueError(f"{name} must be one of {get_args(choices)}, not {value!r}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,16 +40,32 @@ class Calibration:
     uncertainty_percent: Decimal | None = None
     coverage_factor: Decimal = Decimal(2)
 
+    def __post_init__(self) -> None:
+        check(self, uncertainty_percent=optional(percent), coverage_factor=positive)
+
+    def covers(self, day: date) -> bool:
+        return self.valid_from <= day <= self.valid_until
+
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """What every test has. `calibration` is the one in force on the day of the test."""
+    """What every test has."""
 
     void: bool = False
     tested_on: date | None = None
     instrument: str | None = None
     calibration: Calibration | None = None
     outside_lab: str | None = None
+
+    def __post_init__(self) -> None:
+        check(self, void=flag)
+
+    @property
+    def valid_calibration(self) -> Calibration | None:
+        """The calibration, unless the day of the test lies outside its period."""
+        if self.calibration and self.tested_on and not self.calibration.covers(self.tested_on):
+            return None
+        return self.calibration
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,8 +77,14 @@ class Bar(Measurement):
     astm_e8: bool | None = None
 
     def __post_init__(self) -> None:
-        _positive(tensile_mpa=self.tensile_mpa)
-        _one_of("source", self.source, BarSource)
+        super().__post_init__()
+        check(
+            self,
+            tensile_mpa=positive,
+            location=text,
+            source=one_of(BarSource),
+            astm_e8=optional(flag),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +93,10 @@ class HardnessReading(Measurement):
     location: str = ""
     roughness_um: Decimal | None = None
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check(self, brinell=positive, roughness_um=optional(not_negative))
+
 
 @dataclass(frozen=True, kw_only=True)
 class SpinTest(Measurement):
@@ -72,8 +104,8 @@ class SpinTest(Measurement):
     outcome: Outcome
 
     def __post_init__(self) -> None:
-        _positive(speed_rpm=self.speed_rpm)
-        _one_of("outcome", self.outcome, Outcome)
+        super().__post_init__()
+        check(self, speed_rpm=positive, outcome=one_of(Outcome))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +116,7 @@ class Wheel:
     hardness_readings: tuple[HardnessReading, ...] = ()
 
     def __post_init__(self) -> None:
+        check(self, serial=text, spin_tests=several, bars=several, hardness_readings=several)
         if sum(test.outcome == "burst" and not test.void for test in self.spin_tests) > 1:
             raise ValueError(f"wheel {self.serial} has two bursts; a wheel bursts once")
 
@@ -100,6 +133,15 @@ class Prediction:
     outside_diameter_mm: Decimal
     by_peak_rpm: Decimal | None
     by_mean_hoop_rpm: Decimal
+
+    def __post_init__(self) -> None:
+        check(
+            self,
+            min_tensile_mpa=positive,
+            outside_diameter_mm=positive,
+            by_peak_rpm=optional(positive),
+            by_mean_hoop_rpm=positive,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,12 +164,27 @@ class Part:
     prediction: Prediction | None = None
 
     def __post_init__(self) -> None:
-        _positive(min_tensile_mpa=self.min_tensile_mpa, wheels_required=self.wheels_required)
+        check(
+            self,
+            min_tensile_mpa=positive,
+            wheels=several,
+            wheels_required=count,
+            material=text,
+            housing=optional(text),
+            critical_areas=several,
+            hardness_min_brinell=optional(positive),
+            hardness_max_brinell=optional(positive),
+            unreviewed_changes=several,
+        )
+        # One wheel listed three times is not three wheels.
+        for serial, times in Counter(w.serial.strip().casefold() for w in self.wheels).items():
+            if times > 1:
+                raise ValueError(f"wheels has the serial {serial!r} {times} times")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Application:
-    """An engine. The last four flags are clause 2.1.3's changes, made without its maker's approval."""
+    """An engine. The last four flags are clause 2.1.3's changes, made without approval."""
 
     rated_speed_rpm: Decimal
     max_overspeed_rpm: Decimal
@@ -138,7 +195,19 @@ class Application:
     unapproved_transfer: bool = False
 
     def __post_init__(self) -> None:
-        _positive(rated_speed_rpm=self.rated_speed_rpm, max_overspeed_rpm=self.max_overspeed_rpm)
+        check(
+            self,
+            rated_speed_rpm=positive,
+            max_overspeed_rpm=positive,
+            governed=flag,
+            unapproved_rework=flag,
+            unapproved_refacing=flag,
+            unapproved_other_use=flag,
+            unapproved_transfer=flag,
+        )
+        # An overspeed given as the excess over the rated speed would always be in scope.
+        if self.max_overspeed_rpm < self.rated_speed_rpm:
+            raise ValueError("max_overspeed_rpm must not be below rated_speed_rpm")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +223,9 @@ class Reference:
     statement_current: bool = True
     qualified_by_analysis: bool = False
 
+    def __post_init__(self) -> None:
+        check(self, statement=text, statement_current=flag, qualified_by_analysis=flag)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
@@ -168,6 +240,13 @@ class Policy:
     prediction_within_percent: Decimal = Decimal(10)
 
     def __post_init__(self) -> None:
-        _one_of("bar_rule", self.bar_rule, BarRule)
-        _one_of("decision_rule", self.decision_rule, DecisionRule)
-        _positive(reference_bursts=self.reference_bursts)
+        check(
+            self,
+            bar_rule=one_of(BarRule),
+            decision_rule=one_of(DecisionRule),
+            calibration_blocks_issue=flag,
+            reference_bursts=count,
+            diameter_within_percent=percent,
+            scatter_within_percent=percent,
+            prediction_within_percent=percent,
+        )

@@ -2,28 +2,27 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from fractions import Fraction
-from math import ceil
 
 from compliance.j1456.evidence import Part
-from compliance.j1456.results import Correlation, Finding, Level, WheelResult
+from compliance.j1456.results import Correlation, Finding, Level
 from compliance.j1456.speed import shown_rpm
+from compliance.j1456.wheel import Tested
 from compliance.units import grouped
 
 
-def wheel_findings(wheel: WheelResult, required_rpm: Decimal, short: bool) -> Iterator[Finding]:
+def wheel_findings(tested: Tested, required_rpm: Decimal, short: bool) -> Iterator[Finding]:
     """`short` says that too few wheels have passed, so that this one's gaps hold the verdict up."""
-    burst = wheel.outcome == "burst"
+    wheel, status, burst = tested.speeds(required_rpm), tested.status(required_rpm), tested.burst
     level: Level = "missing" if burst or short else "warning"
     required = f"the required {grouped(required_rpm)} rpm"
-    if wheel.test_rpm is None or wheel.status == "passed":
+    if wheel.test_rpm is None or status == "passed":
         return
     did = (
         f"Wheel {wheel.serial} {'burst at' if burst else 'survived'} {grouped(wheel.test_rpm)} rpm"
     )
     if wheel.corrected_rpm is not None:
         did += f" ({shown_rpm(wheel.corrected_rpm, required_rpm)} rpm once corrected)"
-    if wheel.status == "failed":
+    if status == "failed":
         code, clause, level = "wheel_failed", "3.2.1", "error"
         message = f"{did}, below {required}."
         next_step = "Lower the rated speed, or redesign the part as a new revision."
@@ -34,8 +33,7 @@ def wheel_findings(wheel: WheelResult, required_rpm: Decimal, short: bool) -> It
     elif wheel.corrected_rpm < required_rpm:
         code, clause = "wheel_inconclusive", "3.2.1"
         message = f"{did}, which does not yet show {required}."
-        ratio = Fraction(wheel.test_rpm) / Fraction(wheel.corrected_rpm)
-        target = grouped(ceil(Fraction(required_rpm) * ratio))
+        target = grouped(tested.test_rpm_to_pass(required_rpm))
         next_step = f"Spin a wheel of this strength to at least {target} rpm."
     elif wheel.uncertainty_rpm is None:
         code, clause = "uncertainty_unknown", "ISO/IEC 17025 7.8.6"
@@ -95,5 +93,5 @@ ANALYSIS_IN_GUARD_BAND = Finding(
     clause="ISO/IEC 17025 7.8.6",
     level="missing",
     message="The analysis does not clear the guard band, or a reference wheel has no uncertainty.",
-    next_step="Complete the reference's calibrations, lower the rated speed, or spin test the part.",
+    next_step="Complete the reference's calibrations, lower the rated speed, or spin this part.",
 )

@@ -14,7 +14,7 @@ Level = Literal["error", "missing", "warning"]
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """An `error` rules a pass out, something `missing` holds it up, and a `warning` does neither."""
+    """An `error` rules a pass out, something `missing` holds it up, a `warning` does neither."""
 
     code: str
     clause: str
@@ -26,7 +26,10 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class WheelSpeeds:
-    """N_T, S_measured and N_C of one wheel, with N_C's expanded uncertainty (k = 2) if known."""
+    """N_T, S_measured and N_C of one wheel, with N_C's expanded uncertainty (k = 2) if known.
+
+    `guarded_rpm` is N_C less that uncertainty, given only under a guard band.
+    """
 
     serial: str
     outcome: Outcome | None
@@ -34,6 +37,7 @@ class WheelSpeeds:
     strength_mpa: Decimal | None
     corrected_rpm: Decimal | None
     uncertainty_rpm: Decimal | None
+    guarded_rpm: Decimal | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from compliance.j1456.evidence import Application, Part
 from compliance.j1456.results import Finding
-from compliance.units import grouped, trimmed
+from compliance.units import exactly, grouped, trimmed
 
 HOUSINGS = ("6", "5", "4", "3", "2", "1", "1/2", "0", "00")
 OVERSPEED_FACTOR = Decimal("1.5")
@@ -21,7 +21,8 @@ FIELD_CHANGES = {
 
 def overspeed_limit_rpm(rated_speed_rpm: Decimal) -> Decimal:
     """Clause 2.1.2: the highest overspeed that is in scope, 1.5 N_R."""
-    return trimmed(OVERSPEED_FACTOR * rated_speed_rpm)
+    with exactly():
+        return trimmed(OVERSPEED_FACTOR * rated_speed_rpm)
 
 
 def scope_findings(part: Part, application: Application) -> Iterator[Finding]:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from math import isqrt
+from math import ceil, floor, isqrt
 
-from compliance.units import grouped, places, trimmed
+from compliance.j1456.checks import positive
+from compliance.units import exactly, grouped, places, trimmed
 
 BURST_FACTOR = Decimal("2.5")
-_RESULT_PLACES = 4
+RESULT_PLACES = 4
 
 
 @dataclass(frozen=True, order=True)
@@ -26,29 +27,43 @@ class Speed:
 
     def rounded_down(self, required: Decimal = Decimal(0)) -> Decimal:
         """In rpm, with at least the places of `required`, so that a pass never rounds below it."""
-        digits = max(_RESULT_PLACES, places(required))
-        return trimmed(Decimal(f"{isqrt(int(self.squared * 100**digits))}e-{digits}"))
+        return self.down_to(max(RESULT_PLACES, places(required)))
+
+    def down_to(self, digits: int) -> Decimal:
+        return trimmed(Decimal(f"{isqrt(floor(self.squared * 100**digits))}e-{digits}"))
+
+    def up_to(self, digits: int) -> Decimal:
+        return trimmed(Decimal(f"{ceil_root(self.squared * 100**digits)}e-{digits}"))
+
+
+def ceil_root(square: Fraction) -> int:
+    """The square root, rounded up to a whole number."""
+    return isqrt(ceil(square) - 1) + 1 if square else 0
 
 
 def required_rpm(rated_speed_rpm: Decimal) -> Decimal:
     """Clause 3.2: N_B = 2.5 N_R, both in rpm."""
-    return trimmed(BURST_FACTOR * rated_speed_rpm)
+    with exactly():
+        return trimmed(BURST_FACTOR * positive("rated_speed_rpm", rated_speed_rpm))
 
 
 def max_rated_rpm(capability_rpm: Decimal) -> Decimal:
     """Clause 3.2 turned round: the highest N_R that a capability serves."""
-    return trimmed(capability_rpm / BURST_FACTOR)
+    with exactly():
+        return trimmed(capability_rpm / BURST_FACTOR)
 
 
 def corrected(test_rpm: Decimal, min_tensile_mpa: Decimal, strength_mpa: Fraction) -> Speed:
     """Clause 3.2.1: N_C = N_T sqrt(S_min / S_measured). A weak bar never raises the speed."""
-    return Speed(Speed.of(test_rpm).squared * min(1, Fraction(min_tensile_mpa) / strength_mpa))
+    ratio = min(Fraction(1), Fraction(min_tensile_mpa) / strength_mpa)
+    return Speed(Speed.of(test_rpm).squared * ratio)
 
 
 def shown_rpm(rpm: Decimal, limit: Decimal = Decimal(0)) -> str:
     """A computed speed for people: down to a tenth, or finer where that would cross `limit`."""
-    digits = max(1, places(limit)) if rpm >= limit else 1
-    tenths = Decimal(f"{int(rpm * 10)}e-1")
-    if rpm < limit or tenths >= limit:
-        return grouped(tenths)
-    return grouped(Decimal(f"{int(rpm * 10**digits)}e-{digits}"))
+    digits = places(limit) if _floored(rpm, 1) < limit <= rpm else 1
+    return grouped(_floored(rpm, digits))
+
+
+def _floored(value: Decimal, digits: int) -> Decimal:
+    return Decimal(f"{floor(Fraction(value) * 10**digits)}e-{digits}")

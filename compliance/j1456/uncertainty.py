@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from fractions import Fraction
-from math import ceil, isqrt
 
 from compliance.j1456.evidence import Calibration, Measurement
+from compliance.j1456.speed import ceil_root
 
 COVERAGE_FACTOR = 2
 _STEPS = 10**9
@@ -14,7 +14,7 @@ _STEPS = 10**9
 def calibration_in_force(calibrations: Iterable[Calibration], day: date) -> Calibration | None:
     """The newest calibration whose period, both ends included, holds the day."""
     return max(
-        (each for each in calibrations if each.valid_from <= day <= each.valid_until),
+        (each for each in calibrations if each.covers(day)),
         key=lambda each: (each.valid_from, each.valid_until, each.certificate),
         default=None,
     )
@@ -24,7 +24,7 @@ def _standard(tests: Sequence[Measurement]) -> Fraction | None:
     """The greatest relative standard uncertainty of these tests; None if any is unknown."""
     known = []
     for test in tests:
-        calibration = test.calibration
+        calibration = test.valid_calibration
         if calibration is None or calibration.uncertainty_percent is None:
             return None
         expanded = Fraction(calibration.uncertainty_percent) / 100
@@ -39,6 +39,5 @@ def relative_uncertainty(
     speed, strength = _standard(spin_tests), _standard(bars)
     if speed is None or strength is None:
         return None
-    square = ceil((speed**2 + (strength / 2) ** 2) * (COVERAGE_FACTOR * _STEPS) ** 2)
-    root = isqrt(square)
-    return Fraction(root if root * root == square else root + 1, _STEPS)
+    square = speed**2 + (strength / 2) ** 2
+    return Fraction(ceil_root(square * (COVERAGE_FACTOR * _STEPS) ** 2), _STEPS)

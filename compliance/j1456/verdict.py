@@ -11,9 +11,8 @@ from compliance.j1456.redesign import review_findings
 from compliance.j1456.results import Evaluation, Finding, Verdict, WheelResult
 from compliance.j1456.scope import scope_findings
 from compliance.j1456.speed import Speed, max_rated_rpm, required_rpm
-from compliance.j1456.warnings import calibration_warnings, part_warnings
+from compliance.j1456.warnings import part_warnings, reference_warnings
 from compliance.j1456.wheel import (
-    Tested,
     accepted_speed,
     assess,
     capability,
@@ -23,6 +22,8 @@ from compliance.j1456.wheel import (
 
 _DEFAULT_POLICY = Policy()
 _LEVELS = ("error", "missing", "warning")
+# More places than the N_B of any rated speed that can be typed, so that comparing is exact.
+_COVERED_PLACES = 24
 
 
 def evaluate(
@@ -47,8 +48,8 @@ def evaluate(
     short = not failed and passed < part.wheels_required
     out_of_scope = list(scope_findings(part, application))
     found = [*out_of_scope, *review_findings(part), *part_warnings(part, policy)]
-    for wheel in wheels:
-        found += words.wheel_findings(wheel, required, short and reference is None)
+    for each in tested:
+        found += words.wheel_findings(each, required, short and reference is None)
 
     correlation = None
     if short and reference is not None:
@@ -57,8 +58,7 @@ def evaluate(
         speed = limited_by_bursts(comparison.capability(corrected_speed), tested, corrected_speed)
         found += words.unmet_conditions(correlation)
         found += _analysis_findings(comparison, required)
-        for other in reference.part.wheels:
-            found += calibration_warnings(other, reference.part, policy)
+        found += reference_warnings(reference.part, policy)
     else:
         speed = capability(tested, part.wheels_required, corrected_speed)
         if short:
@@ -102,10 +102,10 @@ def covered_rpm(
     """The highest N_B for which an application that is in scope would be qualified, if any."""
     if part.unreviewed_changes:
         return None
-    tested: Sequence[Tested] = [assess(wheel, part, policy) for wheel in part.wheels]
+    tested = [assess(wheel, part, policy) for wheel in part.wheels]
     speeds = [capability(tested, part.wheels_required, accepted_speed)]
     if reference is not None:
         by_analysis = compare(part, reference, policy).capability(accepted_speed)
         speeds.append(limited_by_bursts(by_analysis, tested, accepted_speed))
     best = max((speed for speed in speeds if speed is not None), default=None)
-    return None if best is None else best.rounded_down()
+    return None if best is None else best.down_to(_COVERED_PLACES)

@@ -1,6 +1,7 @@
 """Clauses 4.1, 4.3, 4.4 and 4.5.1, and calibration: doubts that do not change a verdict."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 from compliance.j1456.evidence import RECOMMENDED_WHEELS, Measurement, Part, Policy, Wheel
@@ -28,6 +29,16 @@ def part_warnings(part: Part, policy: Policy) -> Iterator[Finding]:
         yield from calibration_warnings(wheel, part, policy)
 
 
+def reference_warnings(reference: Part, policy: Policy) -> Iterator[Finding]:
+    """Doubts about the tests that an analysis rests on. A `serial` would name the wrong part's."""
+    for wheel in reference.wheels:
+        for found in (
+            *_bar_warnings(wheel, reference),
+            *calibration_warnings(wheel, reference, policy),
+        ):
+            yield replace(found, message=f"Reference part. {found.message}", serial=None)
+
+
 def _warning(wheel: Wheel, code: str, clause: str, message: str, next_step: str) -> Finding:
     return Finding(
         code=code,
@@ -49,10 +60,10 @@ def _bar_warnings(wheel: Wheel, part: Part) -> Iterator[Finding]:
             yield _warning(wheel, "bar_excluded", "3.1", f"{name} is excluded: {reason}.", advice)
             continue
         if bar.tensile_mpa < part.min_tensile_mpa:
-            message = (
-                f"{name}, at {STRESS.show(bar.tensile_mpa)}, is under the drawing's minimum of "
-                f"{STRESS.show(part.min_tensile_mpa)}."
-            )
+            strength, minimum = STRESS.show(bar.tensile_mpa), STRESS.show(part.min_tensile_mpa)
+            if STRESS.rounded(bar.tensile_mpa) >= STRESS.rounded(part.min_tensile_mpa):
+                strength, minimum = f"{bar.tensile_mpa:f} MPa", f"{part.min_tensile_mpa:f} MPa"
+            message = f"{name}, at {strength}, is under the drawing's minimum of {minimum}."
             advice = "Check both values and their units, then raise it with the supplier."
             yield _warning(wheel, "bar_below_minimum", "4.1", message, advice)
         if bar.astm_e8 is False:
@@ -66,7 +77,8 @@ def _hardness_warnings(wheel: Wheel, part: Part) -> Iterator[Finding]:
     for reading in wheel.hardness_readings:
         if reading.void:
             continue
-        name = f"the hardness of {reading.brinell} HBW ({reading.location})"
+        place = f" ({reading.location})" if reading.location else ""
+        name = f"the hardness of {reading.brinell} HBW{place}"
         if (low is not None and reading.brinell < low) or (
             high is not None and reading.brinell > high
         ):
@@ -97,16 +109,17 @@ def calibration_warnings(wheel: Wheel, part: Part, policy: Policy) -> Iterator[F
     ]
     found: dict[Finding, None] = {}  # Ten readings of one day give one warning.
     for kind, test in tests:
-        if test.void or test.calibration is not None:
+        if test.void or test.valid_calibration is not None:
             continue
-        if test.instrument is not None:
+        day = test.tested_on or "an unknown date"
+        if test.instrument is not None or test.calibration is not None:
             code = "calibration_lapsed"
-            message = f"{test.instrument} had no calibration in force on {test.tested_on}."
+            message = f"{test.instrument or 'the instrument'} had no calibration in force on {day}."
             advice = f"Record the calibration, or void the {kind} and repeat it."
         elif policy.calibration_blocks_issue and test.outside_lab is None:
             # Otherwise leaving the instrument out would be a way round the policy.
             code = "instrument_not_named"
-            message = f"the {kind} of {test.tested_on} names no instrument."
+            message = f"the {kind} of {day} names no instrument."
             advice = "Amend the test to name its instrument or outside lab."
         else:
             continue

@@ -8,7 +8,7 @@ from math import ceil
 
 from compliance.j1456.evidence import Outcome, Part, Policy, Wheel
 from compliance.j1456.results import Status, WheelSpeeds
-from compliance.j1456.speed import Speed, corrected
+from compliance.j1456.speed import RESULT_PLACES, Speed, corrected
 from compliance.j1456.strength import strength_mpa, valid_bars
 from compliance.j1456.uncertainty import relative_uncertainty
 from compliance.units import places, trimmed
@@ -24,8 +24,16 @@ class Tested:
     strength_mpa: Decimal | None
     corrected: Speed | None
     uncertainty: Fraction | None
-    accepted: Speed | None
-    """What must reach N_B for a pass: N_C, less its uncertainty under a guard band."""
+    guard_band: bool
+
+    @property
+    def accepted(self) -> Speed | None:
+        """What must reach N_B for a pass: N_C, less its uncertainty under a guard band."""
+        if self.corrected is None or not self.guard_band:
+            return self.corrected
+        if self.uncertainty is None:
+            return None
+        return self.corrected.times(max(Fraction(), 1 - self.uncertainty))
 
     @property
     def burst(self) -> bool:
@@ -43,11 +51,13 @@ class Tested:
         return "passed" if self.accepted and self.accepted >= required else "inconclusive"
 
     def speeds(self, required_rpm: Decimal) -> WheelSpeeds:
-        corrected_rpm = uncertainty_rpm = None
+        corrected_rpm = uncertainty_rpm = guarded_rpm = None
         if self.corrected is not None:
             corrected_rpm = self.corrected.rounded_down(required_rpm)
             if self.uncertainty is not None:
-                uncertainty_rpm = _rounded_up(Fraction(corrected_rpm) * self.uncertainty, 1)
+                uncertainty_rpm = self.corrected.times(self.uncertainty).up_to(1)
+        if self.guard_band and self.accepted is not None:
+            guarded_rpm = self.accepted.rounded_down(required_rpm)
         return WheelSpeeds(
             serial=self.serial,
             outcome=self.outcome,
@@ -55,7 +65,16 @@ class Tested:
             strength_mpa=self.strength_mpa,
             corrected_rpm=corrected_rpm,
             uncertainty_rpm=uncertainty_rpm,
+            guarded_rpm=guarded_rpm,
         )
+
+    def test_rpm_to_pass(self, required_rpm: Decimal) -> Decimal:
+        """The whole N_T at which a wheel of this strength would pass."""
+        shown = self.accepted or self.corrected
+        if self.test_rpm is None or shown is None or not shown.squared:
+            return required_rpm
+        factor_squared = Speed.of(self.test_rpm).squared / shown.squared
+        return Speed(Speed.of(required_rpm).squared * factor_squared).up_to(0)
 
 
 def _rounded_up(value: Fraction, digits: int) -> Decimal:
@@ -71,14 +90,12 @@ def assess(wheel: Wheel, part: Part, policy: Policy) -> Tested:
     strength = strength_mpa(bars, policy.bar_rule)
     speed = uncertainty = shown_strength = None
     if strength is not None:
-        shown_strength = _rounded_up(strength, max(2, *(places(bar.tensile_mpa) for bar in bars)))
+        digits = max(RESULT_PLACES, *(places(bar.tensile_mpa) for bar in bars))
+        shown_strength = _rounded_up(strength, digits)  # Only a mean needs rounding.
         if test_rpm is not None:
             speed = corrected(test_rpm, part.min_tensile_mpa, strength)
             fastest = [test for test in runs if test.speed_rpm == test_rpm]
             uncertainty = relative_uncertainty(fastest, bars)
-    accepted = speed
-    if speed is not None and policy.decision_rule == "guard_band":
-        accepted = None if uncertainty is None else speed.times(max(Fraction(), 1 - uncertainty))
     return Tested(
         serial=wheel.serial,
         outcome=runs[0].outcome if runs else None,
@@ -86,7 +103,7 @@ def assess(wheel: Wheel, part: Part, policy: Policy) -> Tested:
         strength_mpa=shown_strength,
         corrected=speed,
         uncertainty=uncertainty,
-        accepted=accepted,
+        guard_band=policy.decision_rule == "guard_band",
     )
 
 
@@ -104,7 +121,7 @@ def accepted_speed(wheel: Tested) -> Speed | None:
 def limited_by_bursts(
     speed: Speed | None, wheels: Sequence[Tested], figure: Figure
 ) -> Speed | None:
-    """Clause 4.5.1: no capability is above the lowest burst. One unknown burst leaves it unknown."""
+    """Clause 4.5.1: no capability is above the lowest burst. An unknown one leaves it unknown."""
     speeds = [speed, *(figure(wheel) for wheel in wheels if wheel.burst)]
     known = [each for each in speeds if each is not None]
     return min(known) if len(known) == len(speeds) else None

@@ -7,11 +7,13 @@ subscript; a `title` may hold a user's text and is plain.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
+from math import floor
 
 from compliance.j1456.evidence import Application, Part, Reference
 from compliance.j1456.results import Correlation, Evaluation, WheelSpeeds
 from compliance.j1456.scope import overspeed_limit_rpm
-from compliance.j1456.speed import max_rated_rpm, shown_rpm
+from compliance.j1456.speed import Speed, corrected, max_rated_rpm, shown_rpm
 from compliance.units import STRESS, System, grouped
 
 VERDICT_NAMES = {
@@ -42,8 +44,9 @@ def margin_percent(evaluation: Evaluation) -> str | None:
     """How far the capability is above N_B, rounded down: a failure never shows as +0.0%."""
     if evaluation.capability_rpm is None:
         return None
-    margin = (evaluation.capability_rpm / evaluation.required_rpm - 1) * 100
-    return f"{margin.quantize(Decimal('0.1'), 'ROUND_FLOOR'):+}%".replace("-", "−")
+    margin = Fraction(evaluation.capability_rpm) / Fraction(evaluation.required_rpm) - 1
+    percent = Decimal(f"{floor(margin * 1000)}e-1")
+    return f"{percent:+f}%".replace("-", "−")
 
 
 def working(
@@ -71,6 +74,7 @@ def working(
     )
     for wheel in evaluation.wheels:
         yield from _correction("Wheel", wheel, part, system, required)
+        yield from _guard_band(wheel, required)
     correlation = evaluation.correlation
     if correlation is not None and reference is not None:
         for other in correlation.reference_wheels:
@@ -93,8 +97,9 @@ def _correction(
         if required is not None and wheel.test_rpm < required:
             yield Step("3.2.1", title, "N_C ≤ N_T", "no valid bar", f"{speed} rpm < N_B")
         return
-    minimum = STRESS.number(part.min_tensile_mpa, system)
-    strength = STRESS.number(wheel.strength_mpa, system)
+    minimum, strength = _strengths(
+        wheel.test_rpm, part.min_tensile_mpa, wheel.strength_mpa, system, required
+    )
     if wheel.strength_mpa > part.min_tensile_mpa:
         symbols, numbers = "N_C = N_T × √(S_min / S)", f"{speed} × √({minimum} / {strength})"
     else:
@@ -102,6 +107,35 @@ def _correction(
     rpm = wheel.corrected_rpm
     result = f"{shown_rpm(rpm)} rpm" if required is None else _against(rpm, required)
     yield Step("3.2.1", title, symbols, numbers, result)
+
+
+def _strengths(
+    test_rpm: Decimal, minimum: Decimal, strength: Decimal, system: System, required: Decimal | None
+) -> tuple[str, str]:
+    """S_min and S as usually shown; in full where a reader who checked would find otherwise."""
+
+    def outcome(minimum: Decimal, strength: Decimal) -> tuple[bool, bool]:
+        speed = corrected(test_rpm, minimum, Fraction(strength))
+        return strength > minimum, required is None or speed >= Speed.of(required)
+
+    usual = STRESS.rounded(minimum, system), STRESS.rounded(strength, system)
+    if outcome(*usual) == outcome(minimum, strength):
+        return grouped(usual[0]), grouped(usual[1])
+    return f"{grouped(minimum)} MPa", f"{grouped(strength)} MPa"
+
+
+def _guard_band(wheel: WheelSpeeds, required: Decimal) -> Iterator[Step]:
+    """Without this step a wheel inside the band would show only as N_C ≥ N_B."""
+    speed, uncertainty, guarded = wheel.corrected_rpm, wheel.uncertainty_rpm, wheel.guarded_rpm
+    if speed is None or uncertainty is None or guarded is None or speed < required:
+        return
+    yield Step(
+        "7.8.6",
+        f"Wheel {wheel.serial}, guard band (ISO/IEC 17025)",
+        "N_C − U",
+        f"{shown_rpm(speed, required)} − {grouped(uncertainty)}",
+        _against(guarded, required),
+    )
 
 
 def _scaling(part: Part, other: Part, chain: Correlation, required: Decimal) -> Iterator[Step]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from compliance.readers.errors import ReadError
-from compliance.units import Dimension, Unit, grouped, places, trimmed
+from compliance.units import Dimension, Unit, as_decimal, grouped, places, trimmed
 
 MAX_DIGITS = 20
 _MAX_LENGTH = 60
@@ -26,9 +26,13 @@ class Measure:
     low_if_stated: Decimal | float | None = None
     """A lower limit for a value typed with its unit, which cannot be a slip of the unit."""
 
-    def allows(self, value: Decimal, stated: bool = False) -> bool:
+    def limits(self, stated: bool = False) -> tuple[Decimal, Decimal]:
         low = self.low_if_stated if stated and self.low_if_stated is not None else self.low
-        return Decimal(str(low)) <= value <= Decimal(str(self.high))
+        return Decimal(str(low)), Decimal(str(self.high))
+
+    def allows(self, value: Decimal, stated: bool = False) -> bool:
+        low, high = self.limits(stated)
+        return low <= value <= high
 
 
 @dataclass(frozen=True)
@@ -52,15 +56,17 @@ def read_quantity(raw: object, measure: Measure, unit: str | None = None) -> Rea
     else:
         numbers, stated = [_number(raw)], None
     used = _unit(dimension, stated) if stated else implied
+    typed = str(raw).strip()
     believable = [n for n in numbers if measure.allows(used.to_stored(n), bool(stated))]
     if not believable:
-        raise ReadError(_implausible(str(raw).strip(), numbers, measure, bool(stated)))
+        raise ReadError(_implausible(typed, numbers, measure, bool(stated)))
     if len(believable) > 1:
         small, large = (trimmed(number) for number in sorted(believable))
-        clear = f"{small}0" if places(small) == 3 else small
-        raise ReadError(f"Is “{raw}” {large} or {small}? Type {large} or {clear}.")
+        # The answer is typed afresh, so it must carry the unit again.
+        after = f" {used.symbol}" if stated else ""
+        advice = f"Type {large}{after} or {unambiguous(small)}{after}."
+        raise ReadError(f"Is “{typed}” {large} or {small}? {advice}")
     value = used.to_stored(believable[0])
-    typed = str(raw).strip()
     if not stated and used is not dimension.stored:
         typed = f"{typed} {used.symbol}"
     plain = typed == f"{value:f}" or (not isinstance(raw, str) and used is dimension.stored)
@@ -69,7 +75,8 @@ def read_quantity(raw: object, measure: Measure, unit: str | None = None) -> Rea
 
 def unambiguous(value: Decimal) -> str:
     """The value as text that reads back as itself: 1.250 alone could mean 1250."""
-    return f"{value:f}0" if places(value) == 3 and 1 <= abs(value) < 1000 else f"{value:f}"
+    doubtful = places(value) == 3 and 1 <= value.copy_abs() < 1000
+    return f"{value:f}0" if doubtful else f"{value:f}"
 
 
 def _unit(dimension: Dimension, spelling: str) -> Unit:
@@ -81,9 +88,9 @@ def _unit(dimension: Dimension, spelling: str) -> Unit:
 
 
 def _number(raw: object) -> Decimal:
-    if isinstance(raw, bool) or not isinstance(raw, int | float | Decimal):
+    if (number := as_decimal(raw)) is None:
         raise ReadError("Must be a number.")
-    return _checked(Decimal(repr(raw)) if isinstance(raw, float) else Decimal(raw))
+    return _checked(number)
 
 
 def _checked(number: Decimal) -> Decimal:
@@ -91,14 +98,25 @@ def _checked(number: Decimal) -> Decimal:
         raise ReadError("Must be a finite number of a believable size.")
     if len(number.as_tuple().digits) > MAX_DIGITS:
         raise ReadError(f"Must have at most {MAX_DIGITS} digits.")
-    return Decimal(f"{number if number else abs(number):f}")
+    return Decimal(f"{number if number else number.copy_abs():f}")
+
+
+def _plain(character: str) -> str:
+    """Wide digits become plain ones, but not raised ones: 245² with a footnote is not 2452."""
+    category = unicodedata.category(character)
+    if category == "Cf":  # Invisible marks that come along when a value is pasted.
+        return ""
+    if category == "No" or character == "º":
+        return character
+    return unicodedata.normalize("NFKC", character)
 
 
 def _split(raw: str) -> tuple[list[Decimal], str | None]:
     """Every number that the text could mean, and its unit."""
-    text = " ".join(unicodedata.normalize("NFKC", raw).split())
-    text = text.translate(str.maketrans("−–’", "--'"))
-    match = _TYPED.fullmatch(text) if len(text) <= _MAX_LENGTH else None
+    text, match = " ".join(raw.split()), None
+    if len(text) <= _MAX_LENGTH:
+        text = "".join(map(_plain, text)).translate(str.maketrans("−–’", "--'"))
+        match = _TYPED.fullmatch(text.strip())
     spellings = _spellings(match["digits"].strip()) if match else []
     if not match or not spellings:
         raise ReadError(f"“{raw.strip()[:_MAX_LENGTH]}” is not a number.")
@@ -124,11 +142,11 @@ def _spellings(digits: str) -> list[str]:
 
 def _implausible(typed: str, numbers: list[Decimal], measure: Measure, stated: bool) -> str:
     dimension = measure.dimension
-    low, high = (grouped(trimmed(Decimal(str(limit)))) for limit in (measure.low, measure.high))
+    low, high = (grouped(trimmed(limit)) for limit in measure.limits(stated))
     message = f"{typed} is not believable here: expected {low} to {high} {dimension.stored.symbol}"
     message = message.strip() + "."
     if not stated:
-        for unit in dimension.units[1:]:
+        for unit in dimension.units:
             if any(measure.allows(unit.to_stored(number)) for number in numbers):
                 return f"{message} If it is in {unit.symbol}, type “{typed} {unit.symbol}”."
     return message
