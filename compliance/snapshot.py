@@ -158,11 +158,19 @@ class Dossier:
     def parts(self) -> tuple[PartRecord, ...]:
         return (self.part, self.reference.part) if self.reference else (self.part,)
 
+    @property
+    def attachments(self) -> tuple[FileRecord, ...]:
+        """The files of every record in the dossier."""
+        wheels = [wheel for part in self.parts for wheel in part.wheels]
+        tests = [test for wheel in wheels for test in wheel.tests]
+        owners: list[Any] = [self.application, *self.parts, *wheels, *tests]
+        return tuple(file for owner in owners for file in owner.attachments)
+
     def fingerprint(self) -> str:
         """Changes whenever something that a report rests on does.
 
         Empty values are left out, so that a field added by a later release outdates nothing; so
-        are wheels with no tests, which are no evidence.
+        are wheels with no tests, and files that the report does not show.
         """
         return hashlib.sha256(
             msgspec.json.encode(_substance(msgspec.to_builtins(self)), order="sorted")
@@ -174,6 +182,8 @@ def _substance(value: Any) -> Any:
         if "serial" in value and not any(
             value.get(kind) for kind in ("spin_tests", "bars", "hardness_readings")
         ):
+            return None
+        if "sha256" in value and not value.get("in_report"):
             return None
         return {key: kept for key, item in value.items() if (kept := _substance(item))}
     if isinstance(value, list | tuple):

@@ -1,0 +1,71 @@
+"""Evaluations and the life of a report."""
+
+from typing import Any
+
+from flask import Response, request
+
+from compliance.api.collections import created, page_of, shown
+from compliance.api.routing import body, once, query, route
+from compliance.j1456 import Evaluation
+from compliance.lab import equipment, records, reporting
+from compliance.lab.dossier import dossier_of
+from compliance.lab.fields import ReasonSchema
+from compliance.lab.kinds.applications import APPLICATIONS
+from compliance.lab.kinds.equipment import INSTRUMENTS
+from compliance.lab.kinds.reports import REPORTS
+from compliance.lab.listing import PagingSchema
+from compliance.serving.context import db, lab
+from compliance.serving.transfers import download
+
+
+@route("GET", "/applications/<int:id>/evaluation", role="viewer", answer=Evaluation)
+def get_evaluation(id: int) -> Evaluation:
+    """The verdict, computed from the records as they stand."""
+    return dossier_of(db(), records.get(db(), APPLICATIONS, id)).evaluate()
+
+
+@route("POST", "/reports", role="engineer", body=reporting.DRAFT, answer=REPORTS.schema, status=201)
+def draft_report() -> Response:
+    """Draft a report: it freezes the application's evaluation."""
+    data = body()
+    return created(REPORTS, lambda work: reporting.draft(work, data))
+
+
+@route("POST", "/reports/<int:id>/approve", role="engineer", answer=REPORTS.schema)
+def approve_report(id: int) -> Any:
+    """Issue a draft. It supersedes the application's current report."""
+    keys, url = lab().keys, request.url_root
+    return once(lambda work: shown(work, REPORTS, reporting.approve(work, id, keys, url)))
+
+
+@route(
+    "POST",
+    "/reports/<int:id>/withdraw",
+    role="engineer",
+    body=ReasonSchema(),
+    answer=REPORTS.schema,
+)
+def withdraw_report(id: int) -> Any:
+    """Withdraw an issued report, or discard a draft."""
+    data = body()
+    return once(lambda work: shown(work, REPORTS, reporting.withdraw(work, id, data)))
+
+
+@route("GET", "/reports/<int:id>/pdf", role="viewer", answer=("application/pdf",))
+def get_report_pdf(id: int) -> Response:
+    """The stored bytes of an issued report; for a draft, a watermarked preview."""
+    return download(*reporting.pdf_of(db(), records.get(db(), REPORTS, id)), "application/pdf")
+
+
+@route(
+    "GET",
+    "/instruments/<int:id>/reports",
+    role="viewer",
+    query=PagingSchema(),
+    answer=REPORTS.schema,
+    paged=True,
+)
+def list_dependent_reports(id: int) -> Any:
+    """Every numbered report that rests on this instrument's results."""
+    page = equipment.dependent_reports(db(), records.get(db(), INSTRUMENTS, id), query())
+    return page_of(REPORTS.schema.dump(page.items, many=True), page.next_after)

@@ -1,0 +1,52 @@
+"""Puts the API and the pages together as one WSGI application."""
+
+from typing import Any
+
+from flask import Flask, Response, jsonify, request
+from sqlalchemy import exc, select
+from werkzeug.exceptions import ServiceUnavailable
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from compliance import api, web
+from compliance.api.openapi import description
+from compliance.lab.service import Lab
+from compliance.serving import context, envelope
+from compliance.serving.transfers import MAX_BODY_BYTES
+from compliance.store.models import LabProfile
+
+
+def create_app(lab: Lab) -> Flask:
+    app = Flask("compliance.web")
+    proxies = lab.settings.proxies
+    app.config.update(
+        SECRET_KEY=lab.keys.session(),
+        SESSION_COOKIE_NAME="spincert",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=proxies > 0,
+        MAX_CONTENT_LENGTH=MAX_BODY_BYTES,
+        MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES,
+    )
+    app.extensions.update(lab=lab, openapi=description)
+    if proxies:
+        app.wsgi_app = ProxyFix(app.wsgi_app, proxies, proxies, proxies)  # type: ignore[method-assign]
+    envelope.install(app)
+    app.teardown_appcontext(context.release)
+    app.register_blueprint(api.blueprint)
+    web.install(app)
+    app.add_url_rule("/healthz", "healthz", _health)
+    app.register_error_handler(Exception, _refuse)
+    return app
+
+
+def _health() -> Response:
+    try:
+        context.connection().execute(select(LabProfile.id)).one()
+    except exc.SQLAlchemyError:
+        raise ServiceUnavailable("The database does not answer.", retry_after=5) from None
+    return jsonify(status="ok")
+
+
+def _refuse(error: Exception) -> Any:
+    context.release()
+    for_a_program = request.path.startswith(f"{api.PREFIX}/") or request.path == "/healthz"
+    return api.problem(error) if for_a_program else web.error_page(error)

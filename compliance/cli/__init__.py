@@ -1,0 +1,36 @@
+"""The `spincert` command."""
+
+from typing import Any
+
+import click
+
+from compliance import __version__
+from compliance.cli import accounts, serve
+from compliance.lab.errors import RefusedError
+from compliance.store.database import OUTAGES, DatabaseRefusedError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (RefusedError, DatabaseRefusedError, OSError) as error:
+            raise click.ClickException(str(error)) from None
+        except OUTAGES as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            raise click.ClickException(f"The database is unavailable: {cause}") from None
+
+
+@click.group(cls=_Commands)
+@click.version_option(__version__, prog_name="spincert")
+def main() -> None:
+    """Qualify engine flywheels under SAE J1456.
+
+    SPINCERT_DATA_DIR (default ~/.spincert) holds the SQLite file and the keys.
+    SPINCERT_DATABASE_URL names another database.
+    """
+
+
+main.add_command(serve.serve)
+main.add_command(accounts.user)
+main.add_command(accounts.token)

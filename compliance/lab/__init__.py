@@ -1,0 +1,1 @@
+"""Use cases. Forms, API calls and imported rows all pass through these."""

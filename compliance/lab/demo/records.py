@@ -1,0 +1,107 @@
+"""Enters `config/demo.toml` through the ordinary use cases, each as the role that would."""
+
+import tomllib
+from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import Any, TypeVar
+
+from compliance.lab import records, reporting, standing
+from compliance.lab.actor import Actor
+from compliance.lab.keys import Keys
+from compliance.lab.kind import Kind
+from compliance.lab.kinds import profile
+from compliance.lab.kinds.applications import APPLICATIONS
+from compliance.lab.kinds.bars import BARS
+from compliance.lab.kinds.equipment import CALIBRATIONS, INSTRUMENTS
+from compliance.lab.kinds.hardness import HARDNESS_READINGS
+from compliance.lab.kinds.parts import PARTS
+from compliance.lab.kinds.spin_tests import SPIN_TESTS
+from compliance.lab.kinds.wheels import INSTRUMENT_FOR, WHEELS
+from compliance.lab.work import Work
+from compliance.resources import CONFIG
+from compliance.store.models import Part, Record
+from compliance.store.types import now
+
+R = TypeVar("R", bound=Record)
+Table = dict[str, Any]
+_BAR_PLACES = ("hub", "rim_fillet")
+_HARDNESS_PLACES = ("Hub", "Web", "Rim at 0°", "Rim at 180°")
+
+
+def _ago(days: int) -> date:
+    return now().date() - timedelta(days)
+
+
+class Filling:
+    def __init__(self, work: Work, actors: Mapping[str, Actor], keys: Keys, url: str) -> None:
+        self.work, self.actors, self.keys, self.url = work, actors, keys, url
+        self.instruments: dict[str, int] = {}
+        self.parts: dict[str, Part] = {}
+
+    def fill(self) -> None:
+        demo = tomllib.loads((CONFIG / "demo.toml").read_text(encoding="utf-8"))
+        lab = profile.current(self.work.session)
+        self._as("admin").change(lab, demo["lab"] | {"synthetic": True}, "Demo set-up.")
+        for instrument in demo["instruments"]:
+            self._instrument(instrument)
+        for part in demo["parts"]:
+            self._part(part)
+
+    def _as(self, name: str) -> Work:
+        self.work.actor = self.actors[name]
+        return self.work
+
+    def _add(self, kind: Kind[R], table: Table, **values: Any) -> R:
+        known = {name: value for name, value in table.items() if name in kind.schema.load_fields}
+        return records.create(self._as(kind.role), kind, known | values)
+
+    def _instrument(self, table: Table) -> None:
+        key = self.instruments[table["kind"]] = self._add(INSTRUMENTS, table).id
+        period = {
+            "valid_from": _ago(365 - table["days_left"]),
+            "valid_until": _ago(-table["days_left"]),
+        }
+        self._add(CALIBRATIONS, table | period, instrument_id=key, certificate=f"CAL-DEMO-{key}")
+
+    def _part(self, table: Table) -> None:
+        part = self.parts[table["part_number"]] = self._add(PARTS, table)
+        for wheel in table.get("wheels", ()):
+            self._wheel(part, wheel)
+        for application in table["applications"]:
+            usual = {"governed": True, "customer": "Example Engine Works", "part_id": part.id}
+            key = self._add(APPLICATIONS, usual | application).id
+            standing.renew(self.work)
+            if status := application.get("report"):
+                sampling = "Chosen at random from production castings, by the customer."
+                data = {"application_id": key, "sampling": sampling}
+                report = reporting.draft(self._as("engineer"), data)
+                if status == "issued":
+                    reporting.approve(self._as("approver"), report.id, self.keys, self.url)
+
+    def _wheel(self, part: Part, table: Table) -> None:
+        condition = "Machined and balanced; no damage"
+        wheel = self._add(WHEELS, table, part_id=part.id, received_on=_ago(40), condition=condition)
+
+        def test(kind: Kind[R], days: int, **values: Any) -> R:
+            instrument = self.instruments[INSTRUMENT_FOR[kind.resource]]
+            usual = {"wheel_id": wheel.id, "tested_on": _ago(days), "instrument_id": instrument}
+            return self._add(kind, usual | values)
+
+        def bar(label: str, strength: float, location: str = "hub", source: str = "wheel") -> int:
+            values = {"label": f"{wheel.serial}-{label}", "location": location, "source": source}
+            return test(BARS, 24, tensile_mpa=strength, astm_e8=True, **values).id
+
+        for place, brinell in zip(_HARDNESS_PLACES, table["hardness"], strict=False):
+            test(HARDNESS_READINGS, 35, location=place, brinell=brinell, roughness_um=1.6)
+        run = {"procedure": "SAE J1240", "temperature_c": 21, "ramp_rpm_s": 20}
+        if speed := table.get("burst"):
+            test(SPIN_TESTS, 30, outcome="burst", speed_rpm=speed, fracture_origin="Hub", **run)
+        else:
+            test(SPIN_TESTS, 30, outcome="survived", speed_rpm=table["survived"], hold_s=60, **run)
+        if strength := table.get("voided_bar"):
+            reason = {"reason": "Broke in the grip; tested again."}
+            records.void(self.work, BARS, bar("0", strength), reason)
+        for index, strength in enumerate(table.get("bars", ())):
+            bar(str(index + 1), strength, _BAR_PLACES[index])
+        if strength := table.get("poured_bar"):
+            bar("K", strength, "other", "separately_poured")

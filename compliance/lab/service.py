@@ -1,0 +1,80 @@
+"""A lab: its database and keys, and the transactions in which use cases run."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from sqlalchemy.orm import Session
+
+from compliance import __version__
+from compliance.lab import standing
+from compliance.lab.actor import SYSTEM, Actor
+from compliance.lab.errors import ForbiddenError
+from compliance.lab.keys import Keys
+from compliance.lab.kinds import materials, profile
+from compliance.lab.settings import Settings
+from compliance.lab.work import Work
+from compliance.store.database import Database
+from compliance.store.models import LabProfile
+from compliance.store.upgrade import upgrade
+
+_log = logging.getLogger(__name__)
+
+
+class Lab:
+    def __init__(self, settings: Settings) -> None:
+        """Touches no table; `open` is the usual way in."""
+        settings.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.settings = settings
+        self.keys = Keys(settings.folder)
+        self.database = Database(settings.url, settings.write_wait_s)
+
+    @classmethod
+    def open(cls, settings: Settings) -> "Lab":
+        """Sets up an empty database, or upgrades an older one."""
+        lab = cls(settings)
+        try:
+            if copy := upgrade(lab.database):
+                _log.warning("The database was upgraded. Its earlier state is kept in %s", copy)
+            lab._adopt()
+        except BaseException:
+            lab.close()
+            raise
+        return lab
+
+    def read(self) -> AbstractContextManager[Session]:
+        return self.database.session()
+
+    @contextmanager
+    def write(self, actor: Actor) -> Iterator[Work]:
+        """All of the block is stored, with its log entries and new verdicts, or none of it."""
+        if actor.read_only:
+            raise ForbiddenError("This token can only read.")
+        with (
+            self.database.writing() as connection,
+            Session(connection, expire_on_commit=False) as session,
+        ):
+            work = Work(session, actor)
+            yield work
+            standing.renew(work)
+            work.flush()
+            session.commit()
+
+    def close(self) -> None:
+        self.database.close()
+
+    def _adopt(self) -> None:
+        """Once for each release: adds its catalogue, and judges everything by its rules."""
+        with self.read() as session:
+            if _evaluated_by(session) == __version__:
+                return
+        with self.write(SYSTEM) as work:
+            if _evaluated_by(work.session) != __version__:
+                profile.ensure(work).evaluated_by = __version__
+                materials.add_catalogue(work)
+                standing.touch_everything(work)
+
+
+def _evaluated_by(session: Session) -> str | None:
+    lab = session.get(LabProfile, 1)
+    return lab.evaluated_by if lab else None

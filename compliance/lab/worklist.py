@@ -1,0 +1,46 @@
+"""What waits for someone, and the search over everything."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from compliance.lab import listing
+from compliance.lab.kind import Kind
+from compliance.lab.kinds.applications import APPLICATIONS
+from compliance.lab.kinds.parts import PARTS
+from compliance.lab.kinds.reports import REPORTS
+from compliance.lab.kinds.wheels import WHEELS
+
+_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Group:
+    """The newest few records that pass `filters`; the kind's list has them all."""
+
+    title: str
+    kind: Kind[Any]
+    filters: Mapping[str, str]
+    page: listing.Page[Any]
+
+
+def _group(session: Session, title: str, kind: Kind[Any], **filters: str) -> Group:
+    page = listing.page(session, kind, {**filters, "limit": _SHOWN, "order": "newest"})
+    return Group(title, kind, filters, page)
+
+
+def waiting(session: Session) -> list[Group]:
+    return [
+        _group(session, "Outdated reports", REPORTS, status="issued", outdated="yes"),
+        _group(session, "Drafts to approve", REPORTS, status="draft", outdated="no"),
+        _group(session, "Failed applications", APPLICATIONS, verdict="not_qualified"),
+        _group(session, "Incomplete applications", APPLICATIONS, verdict="incomplete"),
+        _group(session, "Wheels waiting for bars", WHEELS, needs_bar="yes"),
+    ]
+
+
+def find(session: Session, text: str) -> list[Group]:
+    kinds: tuple[Kind[Any], ...] = (PARTS, APPLICATIONS, WHEELS, REPORTS)
+    return [_group(session, kind.plural.capitalize(), kind, q=text) for kind in kinds]

@@ -1,0 +1,1 @@
+"""The database: column types, models, transactions and schema upgrades."""

@@ -1,0 +1,133 @@
+"""Connections and transactions.
+
+Writes take turns, on both engines. That one lock is what keeps the log's chain unbroken and in
+commit order, report numbers gapless, and each stored verdict true to its evidence. Reads never
+wait, and each sees one consistent moment.
+"""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
+from sqlalchemy.orm import Session
+
+_WRITE_LOCK = 0x4A31343536  # "J1456"
+_POOL_SIZE = 8
+
+
+class DatabaseRefusedError(Exception):
+    """The database cannot be used by this release. The message says what to do."""
+
+
+class BusyError(Exception):
+    """Another write held the lock for longer than this one may wait."""
+
+
+# What it looks like when the database is down, full or busy: worth trying again later.
+OUTAGES = (BusyError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+
+
+class Database:
+    def __init__(self, url: str | URL, write_wait_s: float) -> None:
+        self._write_wait_s = write_wait_s
+        # SQLite's own waiting is by polling, under which one thread can starve.
+        self._turn = threading.Lock()
+        self.engine = _engine(url, write_wait_s)
+
+    @property
+    def sqlite_path(self) -> Path | None:
+        url = self.engine.url
+        return Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self.engine.connect() as connection:
+            if self.sqlite_path:
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.execution_options(
+                    isolation_level="REPEATABLE READ", postgresql_readonly=True
+                )
+            yield connection
+
+    @contextmanager
+    def writing(self, *, foreign_keys: bool = True) -> Iterator[Connection]:
+        """Holds the write lock, and commits if the block ends without an exception.
+
+        Without `foreign_keys`, SQLite leaves them unchecked: it must, to rebuild a table.
+        """
+        if not self._turn.acquire(timeout=self._write_wait_s):
+            raise BusyError("Another change is still being stored.")
+        try:
+            with self.engine.connect() as connection:
+                if self.sqlite_path:
+                    connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(foreign_keys)}")
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                else:
+                    connection.execute(
+                        text(
+                            "SELECT set_config('lock_timeout', :wait, true), "
+                            "pg_advisory_xact_lock(:key)"
+                        ),
+                        {"wait": f"{int(self._write_wait_s * 1000)}ms", "key": _WRITE_LOCK},
+                    )
+                yield connection
+                connection.commit()
+        finally:
+            self._turn.release()
+
+    @contextmanager
+    def session(self) -> Iterator[Session]:
+        """For reading."""
+        with self.reading() as connection, Session(connection) as session:
+            yield session
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _engine(given: str | URL, wait_s: float) -> Engine:
+    try:
+        url = make_url(given)
+    except (exc.ArgumentError, ValueError):
+        raise DatabaseRefusedError("SPINCERT_DATABASE_URL is not a database URL.") from None
+    # Values are hidden from error messages because those end up in the server's log.
+    options: dict[str, Any] = {"pool_size": _POOL_SIZE, "max_overflow": 24, "hide_parameters": True}
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        engine = create_engine(url, connect_args={"timeout": wait_s}, **options)
+        event.listen(engine, "connect", lambda connection, _: _prepare_sqlite(connection, wait_s))
+        return engine
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise DatabaseRefusedError("SPINCERT_DATABASE_URL must name PostgreSQL or a SQLite file.")
+    try:
+        return create_engine(
+            url.set(drivername="postgresql+psycopg"),
+            pool_pre_ping=True,
+            connect_args={"connect_timeout": 5, "client_encoding": "utf8"},
+            **options,
+        )
+    except ImportError:
+        message = "PostgreSQL needs its driver: install spincert with the extra [postgresql]."
+        raise DatabaseRefusedError(message) from None
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, wait_s: float) -> None:
+    connection.isolation_level = None  # Transactions are begun by hand, above.
+    deadline = time.monotonic() + wait_s
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            break
+        except sqlite3.OperationalError as error:
+            # Two servers that start on a new file race here, and SQLite does not wait by itself.
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                connection.close()
+                raise
+            time.sleep(0.05)
+    connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA synchronous = FULL")

@@ -1,0 +1,71 @@
+"""Every table."""
+
+from compliance.store.models.accounts import ROLES, LabProfile, PasswordAttempt, SignIn, Token, User
+from compliance.store.models.base import Base, Record, Voidable
+from compliance.store.models.documents import (
+    REPORT_STATUSES,
+    Attachment,
+    ColumnMapping,
+    File,
+    Import,
+    Report,
+    ReportInstrument,
+)
+from compliance.store.models.ledger import Held, IdempotencyKey, LogEntry, SearchTerm
+from compliance.store.models.parts import Analysis, Application, Material, Part, Review, Similarity
+from compliance.store.models.wheels import (
+    INSTRUMENT_KINDS,
+    TEST_MODELS,
+    Calibration,
+    HardnessReading,
+    Instrument,
+    SpinTest,
+    TensileBar,
+    Wheel,
+    WheelTest,
+)
+
+RECORD_MODELS: dict[str, type[Record]] = {
+    model.resource(): model
+    for mapper in Base.registry.mappers
+    if issubclass(model := mapper.class_, Record)
+}
+
+__all__ = [
+    "INSTRUMENT_KINDS",
+    "RECORD_MODELS",
+    "REPORT_STATUSES",
+    "ROLES",
+    "TEST_MODELS",
+    "Analysis",
+    "Application",
+    "Attachment",
+    "Base",
+    "Calibration",
+    "ColumnMapping",
+    "File",
+    "HardnessReading",
+    "Held",
+    "IdempotencyKey",
+    "Import",
+    "Instrument",
+    "LabProfile",
+    "LogEntry",
+    "Material",
+    "Part",
+    "PasswordAttempt",
+    "Record",
+    "Report",
+    "ReportInstrument",
+    "Review",
+    "SearchTerm",
+    "SignIn",
+    "Similarity",
+    "SpinTest",
+    "TensileBar",
+    "Token",
+    "User",
+    "Voidable",
+    "Wheel",
+    "WheelTest",
+]

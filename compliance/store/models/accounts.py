@@ -1,0 +1,102 @@
+"""The lab itself, its people and their credentials."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import get_args
+
+from sqlalchemy import CheckConstraint, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from compliance.j1456.evidence import BarRule, DecisionRule
+from compliance.store.models.base import DERIVED, HASHED, Base, Record, one_of
+
+ROLES = ("viewer", "technician", "engineer", "admin")
+
+
+class LabProfile(Record):
+    """The one row that holds the lab's identity and policy."""
+
+    __tablename__ = "lab"
+    __table_args__ = (
+        CheckConstraint("id = 1", name="single"),
+        one_of("bar_rule", get_args(BarRule)),
+        one_of("decision_rule", get_args(DecisionRule)),
+    )
+
+    name: Mapped[str]
+    address: Mapped[str | None]
+    place_of_test: Mapped[str | None]
+    logo_sha256: Mapped[str | None] = mapped_column(ForeignKey("files.sha256"))
+    public_url: Mapped[str | None]
+    time_zone: Mapped[str] = mapped_column(default="UTC")
+    report_prefix: Mapped[str] = mapped_column(default="SC")
+    paper: Mapped[str] = mapped_column(default="a4")
+    units: Mapped[str] = mapped_column(default="si")
+    synthetic: Mapped[bool] = mapped_column(default=False)
+    bar_rule: Mapped[str]
+    decision_rule: Mapped[str]
+    calibration_blocks_issue: Mapped[bool]
+    second_person_approves: Mapped[bool]
+    reference_bursts: Mapped[int]
+    diameter_within_percent: Mapped[Decimal]
+    scatter_within_percent: Mapped[Decimal]
+    prediction_within_percent: Mapped[Decimal]
+    evaluated_by: Mapped[str | None] = mapped_column(info=DERIVED)
+    """The release whose rules gave the stored verdicts."""
+    setup_token_hash: Mapped[str | None] = mapped_column(info=DERIVED)
+
+    @property
+    def title(self) -> str:
+        return self.name
+
+
+class User(Record):
+    __tablename__ = "users"
+    __table_args__ = (one_of("role", ROLES),)
+    searched = ("name", "full_name")
+
+    name: Mapped[str]
+    name_key: Mapped[str] = mapped_column(unique=True)
+    full_name: Mapped[str | None]
+    role: Mapped[str]
+    active: Mapped[bool]
+    units: Mapped[str]
+    password_hash: Mapped[str | None] = mapped_column(info=HASHED)
+
+    @property
+    def title(self) -> str:
+        return self.name
+
+
+class Token(Record):
+    __tablename__ = "tokens"
+
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    label: Mapped[str]
+    secret_hash: Mapped[str] = mapped_column(unique=True, info=HASHED)
+    read_only: Mapped[bool]
+    expires_at: Mapped[datetime | None]
+    revoked_at: Mapped[datetime | None]
+
+    @property
+    def title(self) -> str:
+        return self.label
+
+
+class SignIn(Base):
+    """A browser's sign-in. It is kept here so that any server can end it."""
+
+    __tablename__ = "sign_ins"
+
+    secret_hash: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    expires_at: Mapped[datetime]
+
+
+class PasswordAttempt(Base):
+    __tablename__ = "password_attempts"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name_key: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str] = mapped_column(index=True)
+    at: Mapped[datetime] = mapped_column(index=True)

@@ -1,0 +1,73 @@
+"""Brings a database's schema up to this release, in one transaction."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection
+
+from compliance import __version__
+from compliance.resources import MIGRATIONS
+from compliance.store.database import Database, DatabaseRefusedError
+from compliance.store.types import now
+
+
+def alembic_config(connection: Connection | None = None) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+def revisions() -> list[str]:
+    """The schema revisions that this release knows, oldest first."""
+    scripts = ScriptDirectory.from_config(alembic_config())
+    return [script.revision for script in scripts.walk_revisions()][::-1]
+
+
+def revision_of(connection: Connection) -> str | None:
+    return MigrationContext.configure(connection).get_current_revision()
+
+
+def refuse_if_newer(revision: str | None) -> None:
+    if revision is not None and revision not in revisions():
+        raise DatabaseRefusedError(
+            f"This data was written by a newer release of spincert (schema {revision}); this is "
+            f"{__version__}. Nothing was changed. Install the newer release."
+        )
+
+
+def migrate(connection: Connection, revision: str = "head") -> None:
+    """Runs the migrations inside the caller's transaction."""
+    command.upgrade(alembic_config(connection), revision)
+    if connection.dialect.name == "sqlite":
+        broken = connection.exec_driver_sql("PRAGMA foreign_key_check").first()
+        if broken is not None:
+            raise DatabaseRefusedError(f"A row of {broken[0]} names a missing one of {broken[2]}.")
+
+
+def upgrade(database: Database) -> Path | None:
+    """Returns the copy that was taken first, if a SQLite database needed upgrading."""
+    head = revisions()[-1]
+    with database.reading() as connection:
+        if revision_of(connection) == head:
+            return None
+    with database.writing(foreign_keys=False) as connection:
+        current = revision_of(connection)  # Another server may have got here first.
+        refuse_if_newer(current)
+        if current == head:
+            return None
+        path = database.sqlite_path
+        copy = _copy(path, current) if path and current else None
+        migrate(connection)
+        return copy
+
+
+def _copy(path: Path, revision: str) -> Path:
+    copy = path.with_name(f"{path.stem}-schema-{revision}-{now():%Y%m%dT%H%M%S}{path.suffix}")
+    with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(copy)) as target:
+        source.backup(target)
+    return copy

@@ -1,0 +1,68 @@
+"""The pages. Importing a module declares its routes."""
+
+from flask import Flask, g, render_template
+from flask.typing import ResponseReturnValue
+
+from compliance import __version__, units
+from compliance.j1456.speed import shown_rpm
+from compliance.j1456.strength import area_name
+from compliance.j1456.working import VERDICT_NAMES, margin_percent, shown_max_rated
+from compliance.serving.failures import failure_of
+from compliance.web import (
+    accounts,
+    admin,
+    details,
+    display,
+    editing,
+    equipment,
+    history,
+    home,
+    layout,
+    lists,
+    parts,
+    reports,
+    routing,
+    wheels,
+)
+
+__all__ = ["error_page", "install"]
+
+
+def install(app: Flask) -> None:
+    # The guard checks the token itself, after the sign-in, and a form may stay open all day.
+    app.config.update(WTF_CSRF_CHECK_DEFAULT=False, WTF_CSRF_TIME_LIMIT=None)
+    routing.csrf.init_app(app)
+    routing.logins.init_app(app, add_context_processor=False)
+    app.register_blueprint(routing.blueprint)
+    environment = app.jinja_env
+    environment.trim_blocks = environment.lstrip_blocks = True
+    environment.filters.update(
+        area=area_name,
+        badge=display.badge,
+        chart=display.chart,
+        formula=display.formula,
+        grouped=units.grouped,
+        link=display.link,
+        moment=display.moment,
+        quantity=display.quantity,
+        rpm=shown_rpm,
+    )
+    environment.globals.update(
+        can=lambda role: "actor" in g and g.actor.can(role),
+        lab_profile=display.lab_profile,
+        layout=layout,
+        margin_percent=margin_percent,
+        nothing=display.NOTHING,
+        path_to=display.path_to,
+        shown_max_rated=shown_max_rated,
+        tone=display.tone,
+        units=units,
+        verdict_names=VERDICT_NAMES,
+        version=__version__,
+    )
+
+
+def error_page(error: Exception) -> ResponseReturnValue:
+    failure = failure_of(error)
+    g.offline = failure.status >= 500  # The page must not need the database.
+    return render_template("error.html", failure=failure), failure.status, failure.headers

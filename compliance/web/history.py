@@ -1,0 +1,44 @@
+"""The log, which is also each record's history."""
+
+from typing import Any
+
+from flask.typing import ResponseReturnValue
+
+from compliance.lab import history, listing
+from compliance.lab.kinds.all import KINDS
+from compliance.lab.kinds.profile import LAB
+from compliance.serving.context import db
+from compliance.web.display import value_of
+from compliance.web.lists import filter_form, given_filters, pager, paging
+from compliance.web.routing import page, show
+
+_LONGEST = 300
+
+
+@page("/log", role="viewer")
+def log_page() -> ResponseReturnValue:
+    filters = given_filters()
+    form = filter_form(history.LOG_QUERY, filters)
+    found: listing.Page[history.Entry] = listing.Page([], None)
+    with form.refusals():
+        found = history.entries(db(), filters | paging())
+    return show("log.html", form=form, filters=filters, pager=pager(found), kinds=KINDS, told=_told)
+
+
+def _told(entry: history.Entry) -> list[tuple[str, Any, Any]]:
+    """Each changed field's label, with its old and new value in words."""
+    kind = (KINDS | {LAB.resource: LAB}).get(entry.resource)
+    told = []
+    for name, *values in entry.changes():
+        field = kind.schema.fields.get(name) if kind else None
+        label = getattr(field, "label", name.replace("_", " ").capitalize())
+        old, new = (value_of(field, _plain(value), name) for value in values)
+        told.append((label, old, new))
+    return told
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    text = "; ".join(f"{name}: {item}" for name, item in value.items())
+    return (text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…") or None

@@ -1,0 +1,43 @@
+"""The work list, the search box, and the API's description."""
+
+from flask import current_app, request
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from compliance.lab import equipment, worklist
+from compliance.lab.kinds.profile import UNNAMED
+from compliance.serving.context import db
+from compliance.store.models import Part
+from compliance.web.display import lab_profile
+from compliance.web.lists import sheet_of
+from compliance.web.routing import page, show
+
+
+@page("/", role="viewer")
+def home() -> ResponseReturnValue:
+    groups = worklist.waiting(db())
+    return show(
+        "home.html",
+        groups=[(group, sheet_of(group.kind, group.page.items, "issued_at")) for group in groups],
+        due=equipment.calibrations_due(db()),
+        new_lab=db().scalar(select(Part.id).limit(1)) is None,
+        unnamed=lab_profile().name == UNNAMED,
+    )
+
+
+@page("/search", role="viewer")
+def search() -> ResponseReturnValue:
+    text = request.args.get("q", "").strip()
+    groups = [group for group in worklist.find(db(), text) if group.page.items] if text else []
+    sheets = [(group, sheet_of(group.kind, group.page.items)) for group in groups]
+    return show("search.html", text=text, groups=sheets)
+
+
+@page("/api-docs", role="viewer")
+def api_docs() -> ResponseReturnValue:
+    document = current_app.extensions["openapi"]()
+    tags: dict[str, list[tuple[str, str, object]]] = {}
+    for path, methods in document["paths"].items():
+        for method, operation in methods.items():
+            tags.setdefault(operation["tags"][0], []).append((method.upper(), path, operation))
+    return show("api_docs.html", document=document, tags=dict(sorted(tags.items())))

@@ -1,0 +1,54 @@
+"""The real `spincert` command, run as its own process."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+COMMAND = (sys.executable, "-m", "compliance")
+
+
+def environment(settings):
+    place = {"SPINCERT_DATA_DIR": settings.data_dir, "SPINCERT_DATABASE_URL": settings.database_url}
+    return os.environ | place
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    url: str
+    log: object
+
+    def line(self):
+        """The next line that it printed."""
+        return self.process.stdout.readline()
+
+    def logged(self):
+        self.log.seek(0)
+        return self.log.read()
+
+
+@contextmanager
+def serving(settings, *arguments, command=COMMAND, **options):
+    with (
+        tempfile.TemporaryFile("a+") as log,
+        subprocess.Popen(
+            [*command, "serve", "--port", "0", *arguments],
+            env=environment(settings),
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+            **options,
+        ) as process,
+    ):
+        try:
+            server = Server(process, "", log)
+            started = re.search(r"http://\S+", server.line())
+            assert started, server.logged()
+            server.url = started[0]
+            yield server
+        finally:
+            process.kill()
