@@ -114,6 +114,7 @@ def test_a_file_of_nothing_but_entities_is_not_taken_to_be_in_metres():
     [
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace("\n", "  \n").encode(),
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("utf-16-be"),

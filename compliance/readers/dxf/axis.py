@@ -1,5 +1,6 @@
 """Where the axis of rotation may lie, and outlines as seen from it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,6 +38,8 @@ class Axis:
         return min(-low.real, high.real) > _ON_AXIS * extent(loop)
 
     def mirrors(self, first: Loop, second: Loop) -> bool:
+        if not math.isclose(area(first), area(second), rel_tol=0.05):
+            return False
         x, y = (-1, 1) if self.coordinate == "x" else (1, -1)
         image = affinity.scale(polygon(first), x, y, origin=(self.at, self.at))
         return _alike(image, polygon(second), _ALIKE * extent(first))

@@ -61,7 +61,8 @@ def _text(data: bytes) -> Iterator[DXFTag]:
 def _value(tag: DXFTag, line: int) -> str | float:
     kind = TYPE_TABLE.get(tag.code)
     if kind is None:
-        return decode_dxf_unicode(tag.value.strip()) if tag.code in (0, 2, 6, 8, 9) else tag.value
+        text: str = tag.value.strip()
+        return decode_dxf_unicode(text) if tag.code in (2, 6, 8) else text
     try:
         # Some exporters follow the PC's regional settings. DXF never groups thousands.
         number = float(tag.value.replace(",", "."))

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import shapely
 
@@ -103,6 +104,7 @@ def ring(loop: Loop) -> list[tuple[float, float]]:
     return [(point.real, point.imag) for edge in loop for point in edge.points()[:-1]]
 
 
+@lru_cache(maxsize=256)
 def polygon(loop: Loop) -> shapely.Polygon:
     points = ring(loop)
     return shapely.Polygon(points + points[:1] * 2)

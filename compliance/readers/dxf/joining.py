@@ -19,7 +19,7 @@ from compliance.readers.errors import ReadError
 _SAME_POINT = 2e-6
 _SMALL_GAP = 1e-3
 _HATCH_LINES = 6
-_MAX_CONTACTS = 200_000
+_MAX_CONTACTS = 100_000
 
 Gaps = dict[complex, float]
 
@@ -132,13 +132,8 @@ def _split_at_ends(edges: list[Edge], size: float, gaps: Gaps) -> list[Edge]:
     tree = shapely.STRtree(lines)
     cuts: defaultdict[int, list[tuple[float, complex]]] = defaultdict(list)
     to: dict[complex, complex] = {}
-    contacts = 0
-    for point in points:
-        near = tree.query(shapely.Point(point.real, point.imag), "dwithin", 2 * _SMALL_GAP * size)
-        contacts += len(near)
-        if contacts > _MAX_CONTACTS:
-            raise ReadError("Too many lines lie on one another. Export the section on its own.")
-        others = [int(i) for i in near if point not in (edges[i].start, edges[i].end)]
+    for point, near in zip(points, _near(tree, points, 2 * _SMALL_GAP * size), strict=True):
+        others = [i for i in near if point not in (edges[i].start, edges[i].end)]
         ranked = sorted((edges[i].distance(point), i) for i in others)
         touching = [i for distance, i in ranked if distance <= _SAME_POINT * size]
         for i in touching:
@@ -150,6 +145,16 @@ def _split_at_ends(edges: list[Edge], size: float, gaps: Gaps) -> list[Edge]:
             gaps[to[point]] = distance
             cuts[i].append((share, to[point]))
     return _moved([part for i, edge in enumerate(edges) for part in _cut(edge, cuts[i])], to)
+
+
+def _near(tree: shapely.STRtree, points: Sequence[complex], reach: float) -> list[list[int]]:
+    found, contacts = [], 0
+    for point in points:
+        found.append(tree.query(shapely.Point(point.real, point.imag), "dwithin", reach).tolist())
+        contacts += len(found[-1])
+        if contacts > _MAX_CONTACTS:
+            raise ReadError("Too many lines lie on one another. Export the section on its own.")
+    return found
 
 
 def _cut(edge: Edge, cuts: list[tuple[float, complex]]) -> list[Edge]:

@@ -31,7 +31,8 @@ from compliance.resources import CONFIG
 MAX_EDGES = 20_000
 MAX_ENTITIES = 100_000
 MAX_BLOCK_DEPTH = 16
-MAX_SPLINE_SPANS = 2_000
+MAX_SPLINE_SPANS = 500
+MAX_FITTED_EDGES = 1_000
 _MAX_COORDINATE = 1e9
 # A spline's frame is a guide, and no part of the curve.
 _SPLINE_FRAME_VERTEX = 16
@@ -71,7 +72,7 @@ class _Collector:
         self.found = Linework()
         self._layers = {layer.dxf.name.casefold(): layer for layer in document.layers}
         self._spellings: dict[str, str] = {}
-        self._entities = self._edges = self._spans = 0
+        self._entities = self._edges = self._spans = self._fitted = 0
 
     def visit(
         self, entities: Iterable[DXFEntity], matrix: Matrix44, layer: str, linetype: str, depth: int
@@ -159,7 +160,7 @@ class _Collector:
                 yield Edge(_flat(start), _flat(end), edge.sweep_rad * hand)
             else:
                 self._count_spans(1, layer)
-                yield from freeform.fit(_stretched(edge, _flat(start), x, y), 0, 1)
+                yield from self._fit(_stretched(edge, _flat(start), x, y), 0, 1)
 
     def _freeform(self, entity: Spline | Ellipse, matrix: Matrix44, layer: str) -> Iterator[Edge]:
         if isinstance(entity, Spline):
@@ -177,7 +178,14 @@ class _Collector:
 
         for first, last in pairwise(knots):
             self._check_level(matrix.transform(point(first)), matrix.transform(point(last)), layer)
-            yield from freeform.fit(lambda t: _flat(matrix.transform(point(t))), first, last)
+            yield from self._fit(lambda t: _flat(matrix.transform(point(t))), first, last)
+
+    def _fit(self, curve: freeform.Curve, first: float, last: float) -> list[Edge]:
+        edges = freeform.fit(curve, first, last)
+        self._fitted += len(edges)
+        if self._fitted > MAX_FITTED_EDGES:
+            raise _too_many(MAX_FITTED_EDGES, "arcs' worth of splines and ellipses")
+        return edges
 
     def _count_spans(self, count: int, layer: str) -> None:
         self.found.freeform_layers.add(layer)

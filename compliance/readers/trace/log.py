@@ -1,0 +1,245 @@
+"""A log's columns as arrays, from delimited text or a workbook.
+
+Text is parsed in blocks by NumPy. Only a block with something odd in it, such as a comment or
+a repeated heading, goes through the slow and tolerant path, and both give the same numbers.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from compliance.readers.errors import Choice, Question, ReadError
+from compliance.readers.numbers import decimal_mark, is_number, to_float
+from compliance.readers.rows import Limits, Row, Sheet
+from compliance.readers.table import SPACES, find_separator, read_table, split_rows
+from compliance.readers.trace import clock, layout
+from compliance.readers.trace.clock import Floats
+from compliance.readers.trace.vocabulary import Column
+from compliance.readers.unsettled import Unsettled, choose
+
+TEXT_LIMITS = Limits(rows=3_000_000, columns=500, cells=40_000_000)
+WORKBOOK_LIMITS = Limits(rows=300_000, columns=500, cells=1_500_000)
+
+_HEAD_ROWS = 1_000
+_HEAD_CHARS = 2**19
+_BLOCK_CHARS = 2**15
+_SMALLEST_BLOCK_CHARS = 2**11
+_PROBES = 24
+_CLOCK_BYTES = 48
+# A stray point under decimal commas groups thousands, so it must not parse as it stands.
+_COMMA_TO_POINT = str.maketrans(",.", ".,")
+
+
+@dataclass(kw_only=True)
+class Log:
+    """`sample` holds rows from all through the data. The data is `rows`, or else `body`."""
+
+    columns: list[Column]
+    sample: list[Row]
+    rows: list[Row] = field(default_factory=list)
+    body: str = ""
+    lines_above: int = 0
+    separator: str = ","
+    mark: str | None = None
+    interval_s: float | None = None
+
+    def cells(self, column: Column) -> list[str]:
+        return [cell for row in self.sample if (cell := row.cell(column.index))]
+
+    def holds_clock(self, column: Column) -> bool:
+        cells = self.cells(column)[:40]
+        return 2 * sum(map(layout.is_clock, cells)) > len(cells)
+
+    def holds_values(self, column: Column) -> bool:
+        return any(map(layout.is_value, self.cells(column)))
+
+    def read(self, wanted: Sequence[Column], answers: Mapping[str, str]) -> dict[Column, Floats]:
+        """The numbers of these columns, row for row, with NaN where a cell holds none."""
+        clocks = {column.index for column in wanted if self.holds_clock(column)}
+        indices = sorted({column.index for column in wanted})
+        parser = _Parser(indices, clocks, self._mark(wanted, answers), len(self.columns))
+        parts = [parser.from_rows(self.rows, 0)]
+        parts += parser.from_text(self.body, self.separator, self.lines_above, _BLOCK_CHARS)
+        table = np.concatenate(parts, axis=1)
+        table[np.isinf(table)] = math.nan
+        return {column: table[indices.index(column.index)] for column in wanted}
+
+    def _mark(self, wanted: Sequence[Column], answers: Mapping[str, str]) -> str:
+        if self.mark:
+            return self.mark
+        mark = decimal_mark((cell for column in wanted for cell in self.cells(column)), answers)
+        if isinstance(mark, Question):
+            # The other columns may show it.
+            mark = decimal_mark((cell for row in self.sample for cell in row.cells), answers)
+        if isinstance(mark, Question):
+            raise Unsettled(mark)
+        return mark
+
+
+@dataclass(frozen=True)
+class _Parser:
+    indices: list[int]
+    clocks: set[int]
+    mark: str
+    width: int
+
+    def from_text(self, text: str, separator: str, lines_above: int, size: int) -> Iterator[Floats]:
+        for block in _blocks(text, size):
+            lines = block.count("\n")
+            part = self._from_block(block, lines, separator)
+            if part is None and separator != SPACES:
+                part = self._from_block(_blanks_as_nan(block, separator), lines, separator)
+            if part is not None:
+                yield part
+            elif size > _SMALLEST_BLOCK_CHARS:
+                yield from self.from_text(block, separator, lines_above, size // 16)
+            else:
+                yield self.from_rows(split_rows(block, separator, TEXT_LIMITS), lines_above)
+            lines_above += lines
+
+    def _from_block(self, block: str, lines: int, separator: str) -> Floats | None:
+        """None unless each line has the same cells, and a plain number in each that is wanted."""
+        if not block.strip() or (self.mark == separator):
+            return None
+        if self.mark == ",":
+            block = block.translate(_COMMA_TO_POINT)
+        cut = None if separator == SPACES else separator
+        rows = block.split("\n")
+        first = (rows[0] or rows[1]).split(cut)
+        spare = set(first[self.width :]) - {"", "nan"}
+        if spare or (cut is None and len(first) != self.width):
+            return None
+        # Giving every column a type makes NumPy refuse a line with more or fewer cells.
+        types = [(str(i), self._type(i)) for i in range(max(len(first), self.indices[-1] + 1))]
+        try:
+            table = np.loadtxt(rows, types, None, cut, quotechar='"', ndmin=1)
+        except ValueError:
+            return None
+        if '"' in block and len(table) != lines - rows[:-1].count(""):
+            return None
+        return np.array(
+            [
+                clock.seconds_of_all(table[str(i)]) if i in self.clocks else table[str(i)]
+                for i in self.indices
+            ]
+        )
+
+    def _type(self, index: int) -> str:
+        return (
+            f"S{_CLOCK_BYTES}" if index in self.clocks else "f8" if index in self.indices else "U1"
+        )
+
+    def from_rows(self, rows: Sequence[Row], lines_above: int) -> Floats:
+        table = np.empty((len(self.indices), len(rows)))
+        for i, row in enumerate(rows):
+            if len(row.cells) > self.width and is_number(row.cells[-1]):
+                raise ReadError(
+                    f"Row {lines_above + row.number} has more numbers than the log has columns. "
+                    "Two rows may have run together, or a number may hold the separator."
+                )
+            table[:, i] = [self._value(row, index, lines_above) for index in self.indices]
+        return table
+
+    def _value(self, row: Row, index: int, lines_above: int) -> float:
+        cell = row.cell(index)
+        if index in self.clocks:
+            return clock.seconds(cell)
+        value = to_float(cell, self.mark)
+        if value is None and is_number(cell):
+            raise ReadError(
+                f"Row {lines_above + row.number} has {cell}, with another decimal mark than the "
+                "rest of the log. Use one of them throughout."
+            )
+        return math.nan if value is None else value
+
+
+def _blanks_as_nan(block: str, cut: str) -> str:
+    block = block.replace(cut * 2, f"{cut}nan{cut}").replace(cut * 2, f"{cut}nan{cut}")
+    return block.replace(f"{cut}\n", f"{cut}nan\n")
+
+
+def _blocks(text: str, size: int) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + size) + 1 or len(text)
+        yield text[start:end] if text[end - 1] == "\n" else text[start:end] + "\n"
+        start = end
+
+
+def check_extent(text: str, separator: str) -> None:
+    # No text this short can pass a limit, and counting takes a while.
+    if len(text) > TEXT_LIMITS.rows:
+        TEXT_LIMITS.check(rows=text.count("\n") + (not text.endswith("\n")))
+    if len(text) > TEXT_LIMITS.cells and separator != SPACES:
+        TEXT_LIMITS.check(cells=text.count(separator))
+
+
+def probe(body: str, separator: str) -> list[Row]:
+    """Some rows from all through the text."""
+    if len(body) < 400 * _PROBES:
+        return split_rows(body, separator, TEXT_LIMITS)
+    length = max(400, 4 * body.find("\n", 0, 10_000))
+    starts = np.linspace(0, max(0, len(body) - length), _PROBES).astype(int)
+    lines = body[:length].split("\n")[:1]
+    lines += [line for at in starts for line in body[at : at + length].split("\n")[1:-1][:8]]
+    return split_rows("\n".join(lines), separator, TEXT_LIMITS)
+
+
+def from_text(text: str) -> Log:
+    separator = find_separator(text)
+    if separator == SPACES and all(";" in line for line in text[-2000:].strip().split("\n")[-9:]):
+        separator = ";"  # The spaces group thousands.
+    check_extent(text, separator)
+    lines = text[:_HEAD_CHARS].split("\n", _HEAD_ROWS)
+    if len(lines) > _HEAD_ROWS or len(text) > _HEAD_CHARS:
+        lines.pop()
+    # A heading that spans lines inside quotes is one row, so rows and lines must be kept in step.
+    head = re.sub(r'(?<![^\n,;\t|])"[^"\n]{0,80}\n[^"\n]{0,80}"', _on_one_line, "\n".join(lines))
+    rows = split_rows(head, separator, TEXT_LIMITS) if head.strip() else []
+    first = layout.first_data_row(rows)
+    above = head.split("\n")[: rows[first].number - 1]
+    offset = sum(len(line) + 1 for line in above)
+    return Log(
+        columns=layout.columns(rows[:first], rows[first:], spaced=separator == SPACES),
+        sample=probe(text[offset:], separator),
+        body=text[offset:],
+        lines_above=text.count("\n", 0, offset),
+        separator=separator,
+    )
+
+
+def _on_one_line(quoted: re.Match[str]) -> str:
+    return quoted[0].replace("\n", " ")
+
+
+def from_workbook(data: bytes, answers: Mapping[str, str]) -> Log:
+    sheets = read_table(data, answers, limits=WORKBOOK_LIMITS).sheets
+    logs = {sheet.name: log for sheet in sheets if (log := _from_sheet(sheet))}
+    if not logs:
+        raise ReadError("The workbook holds no columns of numbers, so it is not a speed log.")
+    with_speed = [
+        name
+        for name, log in logs.items()
+        if any(column.says("speed") or column.unit("speed_units") for column in log.columns)
+    ]
+    names = with_speed or list(logs)
+    if len(names) == 1:
+        return logs[names[0]]
+    choices = tuple(Choice(name, f"{name} ({len(logs[name].rows):,} rows)") for name in names)
+    question = Question(key="sheet", text="Which sheet holds this spin test?", choices=choices)
+    return logs[choose(question, answers)]
+
+
+def _from_sheet(sheet: Sheet) -> Log | None:
+    try:
+        first = layout.first_data_row(sheet.rows[:_HEAD_ROWS])
+    except ReadError:
+        return None
+    rows = sheet.rows[first:]
+    columns = layout.columns(sheet.rows[:first], rows[:_HEAD_ROWS], spaced=False)
+    # A cell beside the data, such as a formula for the maximum, is no sign of a broken row here.
+    columns += [Column(i) for i in range(len(columns), max(len(row.cells) for row in rows))]
+    return Log(columns=columns, sample=rows[:: len(rows) // 200 + 1], rows=rows)
