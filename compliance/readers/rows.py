@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from compliance.readers.errors import ReadError
-from compliance.readers.text import MAX_FILE_BYTES
+from compliance.readers.text import MAX_FILE_BYTES, OverLimitError
 
 
 class Numeric(str):
@@ -49,7 +48,7 @@ class Limits:
             ("cells", cells, self.cells),
         ):
             if count > limit:
-                raise ReadError(f"The file has more than the limit of {limit:,} {what}.")
+                raise OverLimitError(f"The file has more than the limit of {limit:,} {what}.")
 
 
 LIMITS = Limits()

@@ -69,6 +69,10 @@ _NONSENSE = re.compile(
 )
 
 
+class OverLimitError(ReadError):
+    """The file is past one of the stated limits."""
+
+
 @dataclass(frozen=True)
 class Text:
     """Text whose lines end in `\\n`. With a `question`, letters beyond ASCII are a guess."""
@@ -80,7 +84,7 @@ class Text:
 
 def check_size(data: bytes, max_bytes: int = MAX_FILE_BYTES) -> None:
     if len(data) > max_bytes:
-        raise ReadError(f"The file is larger than the limit of {max_bytes / 2**20:g} MB.")
+        raise OverLimitError(f"The file is larger than the limit of {max_bytes / 2**20:g} MB.")
     if not data:
         raise ReadError("The file is empty.")
 

@@ -16,6 +16,7 @@ import openpyxl
 
 from compliance.readers.errors import ReadError
 from compliance.readers.rows import Limits, Numeric, Row, Sheet, trimmed_row
+from compliance.readers.text import OverLimitError
 
 _LAST_EXCEL_ROW = 2**20
 _LAST_EXCEL_COLUMN = 2**14
@@ -54,7 +55,9 @@ def _survey(data: bytes, limits: Limits) -> None:
         # zipfile never unpacks more than a part's declared size.
         if sum(part.file_size for part in parts) > limits.unpacked_bytes:
             megabytes = limits.unpacked_bytes / 2**20
-            raise ReadError(f"The workbook unpacks to more than the limit of {megabytes:g} MB.")
+            raise OverLimitError(
+                f"The workbook unpacks to more than the limit of {megabytes:g} MB."
+            )
         if len(parts) > _MAX_PARTS:
             raise ReadError(f"The workbook has more than the limit of {_MAX_PARTS:,} parts.")
         rows = cells = strings = 0
