@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import uuid
 from pathlib import Path
@@ -73,3 +74,13 @@ def new_database(server_url, template=None):
 
 def drop_database(server_url, url):
     administer(server_url, f"DROP DATABASE {make_url(url).database} WITH (FORCE)")
+
+
+if __name__ == "__main__":
+    # Runs the command in the arguments with one server that all its tests share.
+    server = Postgres()
+    try:
+        shared = {"SPINCERT_TEST_POSTGRESQL": server.url}
+        sys.exit(subprocess.call(sys.argv[1:], env=os.environ | shared))
+    finally:
+        server.remove()
