@@ -48,14 +48,7 @@ def _ref(name: str) -> Json:
 
 
 def _describe_field(_converter: Any, field: Any, **_: Any) -> Json:
-    if not isinstance(field, Field):
-        return {}
-    described = field.json_schema()
-    if field.allow_none and "type" in described:
-        described["type"] = [described["type"], "null"]
-        if "enum" in described:
-            described["enum"].append(None)
-    return described | {"description": f"{field.label}. {field.help}".strip()}
+    return field.described() if isinstance(field, Field) else {}
 
 
 def _with_numbers(node: Any) -> Any:

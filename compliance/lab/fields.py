@@ -67,6 +67,17 @@ class Field(fields.Field[Any]):
         """How the API description gives this field."""
         return {"type": "object"}
 
+    def described(self) -> dict[str, Any]:
+        """`json_schema`, with the label and help, and with null if that is allowed."""
+        described = self.json_schema()
+        if self.allow_none and "type" in described:
+            described["type"] = [described["type"], "null"]
+            if "enum" in described:
+                described["enum"].append(None)
+        elif self.allow_none and "anyOf" in described:
+            described["anyOf"].append({"type": "null"})
+        return described | {"description": f"{self.label}. {self.help}".strip()}
+
     def as_filter(self) -> "Field":
         """The same field, optional, for a query string."""
         field = copy.copy(self)

@@ -19,6 +19,7 @@ from compliance.mechanics.errors import MechanicsError
 from compliance.store.models import Material
 
 BEHAVIOURS = {"brittle": "Brittle metal", "ductile": "Ductile metal", "composite": "Composite"}
+UNKNOWN = "Not the key of a material, such as grey-iron."
 _PROPERTIES = tuple(f.name for f in dataclass_fields(mechanics.Material) if f.name != "name")
 
 

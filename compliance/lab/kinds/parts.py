@@ -85,7 +85,7 @@ def _rules(change: Change[Part]) -> None:
     if change.touches("material"):
         material = materials.by_key(change.work.session, change["material"])
         if material is None:
-            raise InvalidError({"material": "Not the key of a material, such as grey-iron."})
+            raise InvalidError({"material": materials.UNKNOWN})
         change.values["material"] = material.key
     low, high = change["hardness_min_brinell"], change["hardness_max_brinell"]
     if low is not None and high is not None and low > high:
