@@ -7,10 +7,11 @@ from pytest import approx
 from benchmarks.engine_sections import IRON, POT
 from compliance.mechanics import Disc, Layer, analyse_disc
 from compliance.mechanics.errors import MechanicsError
-from compliance.mechanics.sections import Region, analyse, outline
+from compliance.mechanics.sections import Region, analyse, outline, refinement
 from compliance.mechanics.sections.geometry import build, spin
 from compliance.mechanics.sections.mesher import first_mesh
 from compliance.mechanics.sections.solution import Solution
+from tests.sections.fuzzing import case
 from tests.sections.shapes import STEEL, block, disc, with_fillet
 
 THIN = [disc(IRON, 36, 225, 4), disc(STEEL, 225, 245, 4, interference_mm=0.5)]
@@ -118,3 +119,12 @@ def test_a_fit_that_cannot_be_modelled_is_refused(regions, field):
     with pytest.raises(MechanicsError) as caught:
         outline(regions)
     assert caught.value.field == field
+
+
+def test_a_peak_beside_the_end_of_the_seat_does_not_depend_on_the_mesh(monkeypatch):
+    regions, speed_rpm, _ = case(272)
+    usual = analyse(regions, speed_rpm).peak
+    monkeypatch.setattr(refinement, "FIELD_ERROR", 0.004)
+    monkeypatch.setattr(refinement, "TOLERANCE", 0.001)
+    assert usual.r_mm == regions[1].outline[0][0]
+    assert usual.mpa == approx(analyse(regions, speed_rpm).peak.mpa, rel=0.005)

@@ -78,7 +78,6 @@ class SeatEnd:
     the mesh, and is too short to hide a fillet that starts at the point.
     """
 
-    vertex: int
     point: complex
     radius_mm: float
 
@@ -95,5 +94,5 @@ def seat_ends(section: Section) -> list[SeatEnd]:
         # Where both bodies end square and flush, the pressure is bounded.
         if any(abs(math.sin(face.curve.heading(face.last == vertex))) > 0.01 for face in faces):
             radius_mm = _END_ZONE * min(edge.curve.length for edge in meeting.values())
-            ends.append(SeatEnd(vertex, complex(section.network.vertices[vertex]), radius_mm))
+            ends.append(SeatEnd(complex(section.network.vertices[vertex]), radius_mm))
     return ends

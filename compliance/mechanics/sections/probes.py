@@ -22,9 +22,21 @@ class Probes:
     elements: Indices
 
     @classmethod
-    def of_elements(cls, solution: Solution, elements: Mask) -> "Probes":
-        samples = np.flatnonzero(np.bincount(solution.samples[elements].ravel()))
-        return cls(samples, samples, np.zeros(len(samples)), np.flatnonzero(elements))
+    def where(cls, solution: Solution, clearance: Floats) -> "Probes":
+        """The samples whose clearance is not negative, and the points at which it runs out."""
+        clear = clearance >= 0
+        samples, elements = np.flatnonzero(clear), np.flatnonzero(solution.highest(clearance) >= 0)
+        triangles = quarters(solution.samples[elements])
+        first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+        crossing = clear[first] != clear[last]
+        first, last = first[crossing], last[crossing]
+        fraction = clearance[first] / (clearance[first] - clearance[last])
+        return cls(
+            np.append(samples, first),
+            np.append(samples, last),
+            np.append(np.zeros(len(samples)), fraction),
+            elements,
+        )
 
     def read(self, values: Floats) -> Floats:
         return values[self.first] + self.fraction * (values[self.last] - values[self.first])
@@ -46,11 +58,15 @@ def near(mesh: Mesh, centre: complex, radius_mm: float) -> Mask:
 
 
 def in_circle(solution: Solution, centre: complex, radius_mm: float, counted: Mask) -> Probes:
-    """The samples inside a circle, and points on its rim, where the greatest stress often is."""
-    elements = np.flatnonzero(near(solution.mesh, centre, radius_mm) & counted)
+    """The samples inside a circle, and points on its rim, where the greatest stress often is.
+
+    Elements with a sample that is not `counted` are left out.
+    """
+    allowed = counted[solution.samples].all(axis=1)
+    elements = np.flatnonzero(near(solution.mesh, centre, radius_mm) & allowed)
     if not len(elements):
         closeness = solution.highest(-np.abs(solution.points - centre))
-        elements = np.array([np.where(counted, closeness, -np.inf).argmax()])
+        elements = np.array([np.where(allowed, closeness, -np.inf).argmax()])
     triangles = quarters(solution.samples[elements])
     first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     side = solution.points[last] - solution.points[first]

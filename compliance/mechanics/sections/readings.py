@@ -10,7 +10,7 @@ from compliance.mechanics.sections.arrays import Indices
 from compliance.mechanics.sections.contact import SeatEnd, seat_pressure_mpa
 from compliance.mechanics.sections.elasticity import HOOP, mohr_circle, principal
 from compliance.mechanics.sections.geometry import rpm
-from compliance.mechanics.sections.model import SNAP_MM, MarkedArea
+from compliance.mechanics.sections.model import MAX_SIZE_MM, SNAP_MM, MarkedArea
 from compliance.mechanics.sections.probes import Probes, in_circle
 from compliance.mechanics.sections.singularities import Singularity
 from compliance.mechanics.sections.solution import Solution, Stress
@@ -113,10 +113,11 @@ def take_readings(
     seat_ends: Sequence[SeatEnd],
 ) -> Readings:
     section = solution.section
-    counted = np.ones(len(solution.mesh), dtype=bool)
+    clearance = np.full(len(solution.points), MAX_SIZE_MM)
     for end in seat_ends:
-        counted &= solution.highest(-np.abs(solution.points - end.point)) < -end.radius_mm
-    everywhere = Probes.of_elements(solution, counted)
+        clearance = np.minimum(clearance, np.abs(solution.points - end.point) - end.radius_mm)
+    counted = clearance >= 0
+    everywhere = Probes.where(solution, clearance)
     circles = [in_circle(solution, complex(a.r_mm, a.z_mm), a.radius_mm, counted) for a in areas]
     inside = [[each for each in singular if _holds(area, each.point)] for area in areas]
     places = [(everywhere, 1.0)]
@@ -131,10 +132,11 @@ def take_readings(
     if solution.contact is None:
         peak, ring = gauge.read(everywhere, floor, singular), None
     else:
-        floor = max(floor, seat_pressure_mpa(section, solution.contact, spin))
+        floor = max(floor, seat_pressure_mpa(section, solution.contact, spin) / 4)
+        in_ring = solution.sample_region == section.ring
         peak, ring = (
             gauge.read(
-                Probes.of_elements(solution, counted & (solution.in_ring == is_ring)),
+                Probes.where(solution, np.where(in_ring == is_ring, clearance, -1)),
                 floor,
                 [each for each in singular if each.in_ring == is_ring],
             )

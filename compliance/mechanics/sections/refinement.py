@@ -26,6 +26,8 @@ MAX_SEAT_SIDES = 200
 MAX_WORK = 80_000
 # The error of the whole field in the energy norm. Its effect on a peak goes as its square.
 FIELD_ERROR = 0.01
+# Short of the tolerance, because an estimate of error can itself be a little low.
+_PEAK_ERROR = 0.8 * TOLERANCE
 _GRADING_LEVELS = 9
 _BORE_LEVELS = 2
 _MAX_GRADED_ELEMENTS = 10_000
@@ -98,7 +100,7 @@ def _wanting(before: Readings | None, now: Readings) -> list[Reading]:
     wanting = [
         now.all[index]
         for index in possible
-        if now.all[index].error > TOLERANCE
+        if now.all[index].error > _PEAK_ERROR
         or before.all[index].spoilt_by
         or abs(_change(before.all[index], now.all[index])) > TOLERANCE
     ]
@@ -154,7 +156,9 @@ def _graded(
             on_bore = mesh.touching(np.flatnonzero(mesh.nodes.real == bore_mm))
             marked |= on_bore & (mesh.sizes > bore_mm / 16)
         for end in ends:
-            marked |= mesh.touching([end.vertex]) & (mesh.sizes > end.radius_mm)
+            marked |= near(mesh, end.point, end.radius_mm) & (mesh.sizes > 0.6 * end.radius_mm)
+            # The error at the point itself spreads to the edge of the zone that is left out.
+            marked |= near(mesh, end.point, 0) & (mesh.sizes > end.radius_mm / 16)
         for area in areas:
             close = near(mesh, complex(area.r_mm, area.z_mm), area.radius_mm)
             marked |= close & (mesh.sizes > area.radius_mm)
