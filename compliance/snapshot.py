@@ -121,6 +121,7 @@ class PartRecord(j1456.Part):
     notes: str | None = None
     wheels: tuple[WheelRecord, ...] = ()
     reviews: tuple[ReviewRecord, ...] = ()
+    analysis_id: int | None = None
     attachments: tuple[FileRecord, ...] = ()
 
     @property
@@ -200,6 +201,16 @@ class LabRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
+class AnalysisRecord:
+    """A stored analysis in full. `result` is the solver's `SectionResult`, as JSON."""
+
+    id: int
+    inputs: dict[str, Any]
+    result: dict[str, Any]
+    analysed_by: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Issue:
     """What approval adds to a draft. `log_head` is the hash of the log's newest entry."""
 
@@ -224,6 +235,7 @@ class Snapshot:
     evaluation: j1456.Evaluation
     author: str
     drafted_on: date
+    analyses: tuple[AnalysisRecord, ...] = ()
     customer: str | None = None
     sampling: str | None = None
     deviations: str | None = None

@@ -11,6 +11,7 @@ from fractions import Fraction
 from compliance.j1456.evidence import Part, Policy, Prediction, Reference
 from compliance.j1456.results import Condition, Correlation
 from compliance.j1456.speed import Speed, shown_rpm
+from compliance.j1456.strength import area_key
 from compliance.j1456.wheel import Figure, Tested, assess, corrected_speed
 from compliance.units import grouped
 
@@ -63,6 +64,7 @@ def compare(part: Part, reference: Reference, policy: Policy) -> Comparison:
     ]
     if part.prediction and other.prediction:
         conditions.append(_diameter(part.prediction, other.prediction, policy))
+        conditions += _modelled_alike(part.prediction, other.prediction)
     if speeds:
         conditions.append(_scatter(speeds, policy))
         if theirs:
@@ -167,6 +169,29 @@ def _diameter(ours: Prediction, theirs: Prediction, policy: Policy) -> Condition
         f"reference's ({grouped(a)} mm; reference {grouped(b)} mm).",
         next_step="Choose a reference nearer in size, or spin test this part.",
     )
+
+
+def _modelled_alike(ours: Prediction, theirs: Prediction) -> Iterator[Condition]:
+    """Scaling credits the part with whatever lowers the reference's prediction and not its own."""
+    if ours.ring_gear_material or theirs.ring_gear_material:
+        yield Condition(
+            code="same_ring_gear",
+            met=ours.ring_gear_material == theirs.ring_gear_material,
+            text=f"Both sections have a ring gear of one material "
+            f"({ours.ring_gear_material or 'none'}; "
+            f"reference {theirs.ring_gear_material or 'none'}).",
+            next_step="Model the ring gear in both sections, of one material, or in neither.",
+        )
+    own = {area_key(name): factor for name, factor in ours.factors.items()}
+    pairs = [(n, own.get(area_key(n), 1), factor) for n, factor in theirs.factors.items()]
+    if raised := [f"{name}: {a}, reference {b}" for name, a, b in pairs if b > 1]:
+        yield Condition(
+            code="same_factors",
+            met=all(a >= b for _, a, b in pairs),
+            text="The part carries each of the reference's stress concentration factors, at no "
+            f"lower a value ({'; '.join(raised)}).",
+            next_step="Mark those areas on the part's section, under the same names.",
+        )
 
 
 def _span(speeds: Sequence[Speed]) -> str:

@@ -4,7 +4,7 @@ A quantity may be given as a Decimal, an int or a float, and is kept as a Decima
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -125,7 +125,8 @@ class Wheel:
 class Prediction:
     """A section's predicted burst speeds, and the material and strength they were made for.
 
-    `by_peak_rpm` is None where the analysis did not converge.
+    `by_peak_rpm` is None where the analysis did not converge. `factors` has each marked area's
+    stress concentration factor, by name.
     """
 
     material: str
@@ -133,6 +134,8 @@ class Prediction:
     outside_diameter_mm: Decimal
     by_peak_rpm: Decimal | None
     by_mean_hoop_rpm: Decimal
+    ring_gear_material: str | None = None
+    factors: dict[str, Decimal] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check(
@@ -141,6 +144,8 @@ class Prediction:
             outside_diameter_mm=positive,
             by_peak_rpm=optional(positive),
             by_mean_hoop_rpm=positive,
+            ring_gear_material=optional(text),
+            factors=lambda name, given: {area: positive(name, given[area]) for area in given},
         )
 
 

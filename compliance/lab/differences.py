@@ -24,7 +24,7 @@ def describe_changes(before: Dossier, after: Dossier) -> list[str]:
     ]
     if before.reference != after.reference:
         sentences.append("The reference part, or its evidence, changed.")
-    return list(dict.fromkeys(sentences)) or ["The part's photos or analysis changed."]
+    return list(dict.fromkeys(sentences)) or ["The part's photos changed."]
 
 
 def _amended(subject: str, before: Any, after: Any, schema: Schema) -> Iterator[str]:
@@ -40,6 +40,8 @@ def _amended(subject: str, before: Any, after: Any, schema: Schema) -> Iterator[
 
 def _part_changes(before: PartRecord, after: PartRecord) -> Iterator[str]:
     yield from _amended("The part", before, after, PARTS.schema)
+    if before.analysis_id != after.analysis_id:
+        yield "The part's section was analysed."
     if before.reviews != after.reviews:
         yield "A redesign review was recorded."
     earlier = {wheel.id: wheel for wheel in before.wheels}

@@ -5,17 +5,17 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import msgspec
-from sqlalchemy import Executable, Select, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Executable, Select, exists, func, select
+from sqlalchemy.orm import Session, aliased
 
 from compliance import j1456
 from compliance.j1456.uncertainty import calibration_in_force
 from compliance.j1456.verdict import covered_rpm
 from compliance.lab.kinds import profile
-from compliance.lab.log import digest
 from compliance.snapshot import ApplicationRecord, Dossier, PartRecord, ReferenceRecord
 from compliance.store import models as db
 
@@ -56,20 +56,12 @@ def evidence_of(session: Session, part_id: int) -> Evidence:
     return load_evidence(session, [part_id])[part_id]
 
 
-def profiles_hash(part_profile: str | None, reference_profile: str | None) -> str:
-    """Ties a statement of similarity to the two sections that the engineer compared."""
-    return digest(f"{part_profile} {reference_profile}")
-
-
 def load_evidence(session: Session, part_ids: Collection[int]) -> dict[int, Evidence]:
     session.flush()
     lab = profile.current(session)
     policy, local_date = profile.policy_of(lab), profile.local_date(lab)
-    similar = {
-        row["part_id"]: row
-        for row in _rows(session, _of(db.Similarity, part_ids))
-        if row["void_reason"] is None
-    }
+    statements = _live_statements().where(db.Similarity.part_id.in_(part_ids))
+    similar = {row["part_id"]: row for row in _rows(session, statements)}
     ids = {*part_ids, *(row["reference_part_id"] for row in similar.values())}
     files = _grouped(
         (row for row in _rows(session, _of(db.Attachment, ids)) if row["void_reason"] is None),
@@ -84,11 +76,12 @@ def load_evidence(session: Session, part_ids: Collection[int]) -> dict[int, Evid
 
     def reference(row: Row) -> ReferenceRecord:
         pair = row["part_id"], row["reference_part_id"]
-        profiles = (analyses.get(each, {}).get("profile_hash") for each in pair)
+        models = [analyses[each]["model_hash"] for each in pair]
         return ReferenceRecord(
             part=parts[row["reference_part_id"]],
             statement=row["statement"],
-            statement_current=row["profiles_hash"] == profiles_hash(*profiles),
+            statement_current=models == [row["model_hash"], row["reference_model_hash"]],
+            qualified_by_analysis=row["reference_rests_on_analysis"],
             stated_by=row["stated_by"],
             stated_on=local_date(row["created_at"]),
         )
@@ -121,14 +114,33 @@ def _grouped(rows: Iterable[Row], key: Callable[[Row], Any]) -> defaultdict[Any,
     return groups
 
 
+@cache
+def _live_statements() -> Select[Any]:
+    """Statements of similarity, with the models that were compared."""
+    own, other, onward = aliased(db.Analysis), aliased(db.Analysis), aliased(db.Similarity)
+    rests = exists().where(onward.part_id == other.part_id, onward.void_reason.is_(None))
+    return (
+        select(
+            db.Similarity.__table__,
+            own.model_hash,
+            other.model_hash.label("reference_model_hash"),
+            rests.label("reference_rests_on_analysis"),
+        )
+        .join(own, own.id == db.Similarity.analysis_id)
+        .join(other, other.id == db.Similarity.reference_analysis_id)
+        .where(db.Similarity.void_reason.is_(None))
+    )
+
+
 def _analyses(session: Session, ids: Collection[int]) -> dict[int, Row]:
-    """Each part's newest analysis."""
+    """Each part's newest analysis, less its bulk."""
     newest = (
         select(func.max(db.Analysis.id))
         .where(db.Analysis.part_id.in_(ids))
         .group_by(db.Analysis.part_id)
     )
-    query = select(db.Analysis.__table__).where(db.Analysis.id.in_(newest))
+    columns = (each for each in db.Analysis.__table__.c if each.name not in ("inputs", "result"))
+    query = select(*columns).where(db.Analysis.id.in_(newest))
     return {row["part_id"]: row for row in _rows(session, query)}
 
 
@@ -153,6 +165,7 @@ def _parts(
         row["reviews"] = [r | {"reviewed_on": local_date(r["created_at"])} for r in reviews[key]]
         row["attachments"] = files["parts", key]
         row["prediction"] = analyses.get(key)
+        row["analysis_id"] = analyses.get(key, {}).get("id")
         parts[key] = msgspec.convert(row, PartRecord)
     return parts
 

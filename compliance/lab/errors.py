@@ -55,6 +55,10 @@ class ThrottledError(RefusedError):
     pass
 
 
+class OverloadedError(RefusedError):
+    """Too much slow work is in hand. The same request will do in a moment."""
+
+
 def _flattened(messages: object, path: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     if isinstance(messages, Mapping):
         for name, inner in messages.items():

@@ -20,8 +20,8 @@ from compliance.lab.keys import Keys
 from compliance.lab.kinds import profile
 from compliance.lab.kinds.reports import REPORTS
 from compliance.lab.work import Work
-from compliance.snapshot import Dossier, Issue, LabRecord, Snapshot
-from compliance.store.models import Application, LabProfile, Report, ReportInstrument
+from compliance.snapshot import AnalysisRecord, Dossier, Issue, LabRecord, Snapshot
+from compliance.store.models import Analysis, Application, LabProfile, Report, ReportInstrument
 from compliance.store.types import now
 
 
@@ -65,6 +65,7 @@ def draft(work: Work, data: object) -> Report:
             "paper": values.get("paper") or lab.paper,
             "units": values.get("units") or lab.units,
             "synthetic": lab.synthetic,
+            "analyses": _analyses(session, dossier),
         },
         Snapshot,
     )
@@ -190,6 +191,12 @@ def why_replaced(replaced: Report, dossier: Dossier) -> str:
 
 def _identity(lab: LabProfile) -> LabRecord:
     return msgspec.convert(lab, LabRecord, from_attributes=True)
+
+
+def _analyses(session: Session, dossier: Dossier) -> list[AnalysisRecord]:
+    """A stored analysis never changes, so its id in the dossier's fingerprint stands for this."""
+    stored = (session.get_one(Analysis, p.analysis_id) for p in dossier.parts if p.analysis_id)
+    return [msgspec.convert(each, AnalysisRecord, from_attributes=True) for each in stored]
 
 
 def _instruments_used(snapshot: Snapshot) -> set[int]:

@@ -36,6 +36,8 @@ class Failure:
 
 
 def failure_of(error: Exception) -> Failure:
+    if isinstance(error, errors.OverloadedError):
+        return Failure(503, error.message, headers={"Retry-After": str(_RETRY_AFTER_S)})
     if isinstance(error, errors.RefusedError):
         status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 422)
         wait = {"Retry-After": str(THROTTLE_WINDOW.seconds)} if status == 429 else {}

@@ -310,14 +310,21 @@ def upgrade() -> None:
         sa.Column("result", sa.Text(), nullable=False),
         sa.Column("solver_version", sa.Text(), nullable=False),
         sa.Column("profile_hash", sa.Text(), nullable=False),
+        sa.Column("model_hash", sa.Text(), nullable=False),
         sa.Column("material", sa.Text(), nullable=False),
         sa.Column("min_tensile_mpa", sa.Text(), nullable=False),
         sa.Column("outside_diameter_mm", sa.Text(), nullable=False),
         sa.Column("by_peak_rpm", sa.Text(), nullable=True),
         sa.Column("by_mean_hoop_rpm", sa.Text(), nullable=False),
+        sa.Column("ring_gear_material", sa.Text(), nullable=True),
+        sa.Column("factors", sa.Text(), nullable=False),
+        sa.Column("analysed_by", sa.Text(), nullable=False),
         sa.Column("part_id", ID, nullable=False),
         sa.ForeignKeyConstraint(["material"], ["materials.key"], name="fk_analyses_material"),
         sa.ForeignKeyConstraint(["part_id"], ["parts.id"], name="fk_analyses_part_id"),
+        sa.ForeignKeyConstraint(
+            ["ring_gear_material"], ["materials.key"], name="fk_analyses_ring_gear_material"
+        ),
         sa.PrimaryKeyConstraint("id", name="pk_analyses"),
     )
     op.create_index("ix_analyses_part_id_id", "analyses", ["part_id", "id"])
@@ -399,34 +406,6 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_reviews"),
     )
     op.create_index("ix_reviews_part_id_id", "reviews", ["part_id", "id"])
-    op.create_table(
-        "similarities",
-        sa.Column("id", ID, nullable=False),
-        sa.Column("version", ID, nullable=False),
-        sa.Column("created_at", sa.DateTime(), nullable=False),
-        sa.Column("reference_part_id", ID, nullable=False),
-        sa.Column("statement", sa.Text(), nullable=False),
-        sa.Column("stated_by", sa.Text(), nullable=False),
-        sa.Column("profiles_hash", sa.Text(), nullable=False),
-        sa.Column("part_id", ID, nullable=False),
-        sa.Column("void_reason", sa.Text(), nullable=True),
-        sa.CheckConstraint("part_id <> reference_part_id", name=op.f("ck_similarities_two_parts")),
-        sa.ForeignKeyConstraint(["part_id"], ["parts.id"], name="fk_similarities_part_id"),
-        sa.ForeignKeyConstraint(
-            ["reference_part_id"], ["parts.id"], name="fk_similarities_reference_part_id"
-        ),
-        sa.PrimaryKeyConstraint("id", name="pk_similarities"),
-    )
-    op.create_index("ix_similarities_part_id_id", "similarities", ["part_id", "id"])
-    op.create_index("ix_similarities_reference_part_id", "similarities", ["reference_part_id"])
-    op.create_index(
-        "uq_similarities_live",
-        "similarities",
-        ["part_id"],
-        unique=True,
-        sqlite_where=sa.text("void_reason IS NULL"),
-        postgresql_where=sa.text("void_reason IS NULL"),
-    )
     op.create_table(
         "wheels",
         sa.Column("id", ID, nullable=False),
@@ -534,6 +513,41 @@ def upgrade() -> None:
         unique=True,
         sqlite_where=sa.text("status = 'issued'"),
         postgresql_where=sa.text("status = 'issued'"),
+    )
+    op.create_table(
+        "similarities",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("version", ID, nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("reference_part_id", ID, nullable=False),
+        sa.Column("statement", sa.Text(), nullable=False),
+        sa.Column("stated_by", sa.Text(), nullable=False),
+        sa.Column("analysis_id", ID, nullable=False),
+        sa.Column("reference_analysis_id", ID, nullable=False),
+        sa.Column("part_id", ID, nullable=False),
+        sa.Column("void_reason", sa.Text(), nullable=True),
+        sa.CheckConstraint("part_id <> reference_part_id", name=op.f("ck_similarities_two_parts")),
+        sa.ForeignKeyConstraint(
+            ["analysis_id"], ["analyses.id"], name="fk_similarities_analysis_id"
+        ),
+        sa.ForeignKeyConstraint(["part_id"], ["parts.id"], name="fk_similarities_part_id"),
+        sa.ForeignKeyConstraint(
+            ["reference_analysis_id"], ["analyses.id"], name="fk_similarities_reference_analysis_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["reference_part_id"], ["parts.id"], name="fk_similarities_reference_part_id"
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_similarities"),
+    )
+    op.create_index("ix_similarities_part_id_id", "similarities", ["part_id", "id"])
+    op.create_index("ix_similarities_reference_part_id", "similarities", ["reference_part_id"])
+    op.create_index(
+        "uq_similarities_live",
+        "similarities",
+        ["part_id"],
+        unique=True,
+        sqlite_where=sa.text("void_reason IS NULL"),
+        postgresql_where=sa.text("void_reason IS NULL"),
     )
     op.create_table(
         "spin_tests",

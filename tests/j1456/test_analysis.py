@@ -127,6 +127,36 @@ def test_the_reference_needs_a_current_statement_and_tests_of_its_own(change, co
     assert unmet(against=replace(reference(), **change)) == [code]
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs", "met"),
+    [
+        ("steel", "steel", True),
+        ("steel", "titanium", False),
+        (None, "steel", False),
+        ("steel", None, False),
+    ],
+)
+def test_a_ring_gear_is_of_one_material_in_both_sections(ours, theirs, met):
+    a, b = (replace(prediction(), ring_gear_material=each) for each in (ours, theirs))
+    assert unmet(prediction=a, against=reference(predicted=b)) == ["same_ring_gear"] * (not met)
+
+
+@pytest.mark.parametrize(
+    ("factors", "met"),
+    [
+        ({"bolt-holes": 2}, True),
+        ({"Bolt holes": 2.01, "Slots": 3}, True),
+        ({"Bolt holes": 1.99, "Hub": 3}, False),
+        ({"Slots": 2}, False),
+    ],
+)
+def test_the_part_carries_each_of_the_references_factors(factors, met):
+    theirs = replace(prediction(), factors={"Bolt holes": 2, "Hub": 1})
+    ours = replace(prediction(), factors=factors)
+    found = unmet(prediction=ours, against=reference(predicted=theirs))
+    assert found == ["same_factors"] * (not met)
+
+
 def test_a_part_cannot_be_its_own_reference():
     itself = reference(wheels_required=5)
     result = analysed(*itself.part.wheels, wheels_required=5, against=itself)

@@ -74,6 +74,11 @@ def unanalysed():
     return judge(reference=reference(prediction=None))
 
 
+def modelled_otherwise():
+    theirs = replace(prediction(), ring_gear_material="steel", factors={"Bolt holes": 2})
+    return judge(prediction=prediction(), reference=reference(predicted=theirs))
+
+
 CONDITIONS = [
     *("same_material", "same_min_tensile", "similar_profiles", "similar_diameter", "part_analysed"),
     *(
@@ -100,6 +105,8 @@ FINDINGS = [
     ("analysis_inside_guard_band", DECISION, "missing", None, analysed(policy=GUARD_BAND)),
     *((f"analysis_{name}", "3.1", "missing", None, unlike) for name in CONDITIONS),
     ("analysis_reference_analysed", "3.1", "missing", None, unanalysed),
+    ("analysis_same_ring_gear", "3.1", "missing", None, modelled_otherwise),
+    ("analysis_same_factors", "3.1", "missing", None, modelled_otherwise),
     ("fewer_than_three_wheels", "4.5.1", "warning", None, doubtful),
     ("burst_below_survived", "4.5.1", "warning", "A1", doubtful),
     ("bar_excluded", "3.1", "warning", "A1", doubtful),

@@ -145,15 +145,20 @@ class Analysis(OfPart, Record):
     __table_args__ = (Index(None, "part_id", "id"),)
 
     inputs: Mapped[Json]
-    result: Mapped[Json] = mapped_column(info=HASHED)
+    result: Mapped[Json] = mapped_column(info=HASHED, deferred=True)
     solver_version: Mapped[str]
     profile_hash: Mapped[str]
-    """Of the outlines alone, so that a new profile can be told from a new run."""
+    """Of the wheel's outlines alone, so that a new profile can be told from a new run."""
+    model_hash: Mapped[str]
+    """Of every input but the speed: outlines, ring gear and marked areas."""
     material: Mapped[str] = mapped_column(ForeignKey("materials.key"))
     min_tensile_mpa: Mapped[Decimal]
     outside_diameter_mm: Mapped[Decimal]
     by_peak_rpm: Mapped[Decimal | None]
     by_mean_hoop_rpm: Mapped[Decimal]
+    ring_gear_material: Mapped[str | None] = mapped_column(ForeignKey("materials.key"))
+    factors: Mapped[Json]
+    analysed_by: Mapped[str]
 
 
 class Similarity(OfPart, Voidable, Record):
@@ -169,5 +174,6 @@ class Similarity(OfPart, Voidable, Record):
     reference_part_id: Mapped[int] = mapped_column(ForeignKey("parts.id"), index=True)
     statement: Mapped[str]
     stated_by: Mapped[str]
-    profiles_hash: Mapped[str]
-    """Of both profiles as they stood when the statement was made."""
+    # What the engineer compared. The statement holds while both parts keep these models.
+    analysis_id: Mapped[int] = mapped_column(ForeignKey("analyses.id"))
+    reference_analysis_id: Mapped[int] = mapped_column(ForeignKey("analyses.id"))
