@@ -60,12 +60,25 @@ class HardnessRecord(j1456.HardnessReading, Recorded):
 
 @dataclass(frozen=True, kw_only=True)
 class Trace:
-    """A rig's log, thinned for plotting. Each further channel is as long as `time_s`."""
+    """A rig's log, thinned for plotting. Each further channel is as long as `time_s`.
+
+    `ignored` holds (time_s, speed_rpm) of spikes and dropouts. The proposal is the reader's, which
+    a person then confirmed or corrected.
+    """
 
     time_s: tuple[float, ...]
     speed_rpm: tuple[float, ...]
     event_s: float | None = None
     channels: dict[str, tuple[float | None, ...]] = field(default_factory=dict)
+    ignored: tuple[tuple[float, float], ...] = ()
+    proposed_outcome: str | None = None
+    proposed_rpm: int | None = None
+    filename: str | None = None
+
+    def bears_out(self, outcome: str, speed_rpm: Decimal) -> bool:
+        """False for another outcome than the log shows, or a speed over 1% above its own."""
+        reached = self.proposed_rpm is None or 100 * speed_rpm <= 101 * self.proposed_rpm
+        return reached and self.proposed_outcome in (None, outcome)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -276,6 +276,7 @@ def upgrade() -> None:
             "part_number_key", "revision_key", name="uq_parts_part_number_key_revision_key"
         ),
     )
+    op.create_index("ix_parts_material_id", "parts", ["material", "id"])
     op.create_table(
         "sign_ins",
         sa.Column("secret_hash", sa.Text(), nullable=False),
@@ -562,6 +563,7 @@ def upgrade() -> None:
         sa.Column("ramp_rpm_s", sa.Text(), nullable=True),
         sa.Column("fracture_origin", sa.Text(), nullable=True),
         sa.Column("trace", sa.Text(), nullable=True),
+        sa.Column("import_key", sa.Text(), nullable=True),
         sa.Column("wheel_id", ID, nullable=False),
         sa.Column("tested_on", sa.Date(), nullable=False),
         sa.Column("instrument_id", ID, nullable=True),
@@ -581,6 +583,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["wheel_id"], ["wheels.id"], name="fk_spin_tests_wheel_id"),
         sa.PrimaryKeyConstraint("id", name="pk_spin_tests"),
     )
+    op.create_index("ix_spin_tests_import_key", "spin_tests", ["import_key"])
     op.create_index("ix_spin_tests_instrument_id", "spin_tests", ["instrument_id"])
     op.create_index("ix_spin_tests_wheel_id", "spin_tests", ["wheel_id"])
     op.create_index(
@@ -606,6 +609,7 @@ def upgrade() -> None:
         sa.Column("width_mm", sa.Text(), nullable=True),
         sa.Column("thickness_mm", sa.Text(), nullable=True),
         sa.Column("astm_e8", sa.Boolean(), nullable=True),
+        sa.Column("import_key", sa.Text(), nullable=True),
         sa.Column("wheel_id", ID, nullable=False),
         sa.Column("tested_on", sa.Date(), nullable=False),
         sa.Column("instrument_id", ID, nullable=True),
@@ -625,6 +629,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["wheel_id"], ["wheels.id"], name="fk_tensile_bars_wheel_id"),
         sa.PrimaryKeyConstraint("id", name="pk_tensile_bars"),
     )
+    op.create_index("ix_tensile_bars_import_key", "tensile_bars", ["import_key"])
     op.create_index("ix_tensile_bars_instrument_id", "tensile_bars", ["instrument_id"])
     op.create_index("ix_tensile_bars_wheel_id", "tensile_bars", ["wheel_id"])
     op.create_table(

@@ -60,6 +60,7 @@ class Part(Typed, Record):
         UniqueConstraint("part_number_key", "revision_key"),
         *positive("min_tensile_mpa", "wheels_required"),
         one_of("housing", (*HOUSINGS, "other")),
+        Index(None, "material", "id"),
     )
     searched = ("part_number", "name", "drawing", "external_id")
 

@@ -78,6 +78,8 @@ class TensileBar(WheelTest):
     width_mm: Mapped[Decimal | None]
     thickness_mm: Mapped[Decimal | None]
     astm_e8: Mapped[bool | None]
+    import_key: Mapped[str | None] = mapped_column(index=True)
+    """The hash of the machine's file and the bar's place in it."""
 
     @property
     def title(self) -> str:
@@ -118,6 +120,8 @@ class SpinTest(WheelTest):
     ramp_rpm_s: Mapped[Decimal | None]
     fracture_origin: Mapped[str | None]
     trace: Mapped[Json | None] = mapped_column(info=HASHED)
+    import_key: Mapped[str | None] = mapped_column(index=True)
+    """The hash of the logged speeds, which is the same however the log was saved."""
 
     @property
     def title(self) -> str:
