@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import or_, select
+from sqlalchemy import Select, or_, select
 from sqlalchemy.orm import Session
 
 from compliance.lab import log
@@ -86,6 +86,12 @@ class Feed:
 
 def entries(session: Session, query: Mapping[str, Any]) -> Page[Entry]:
     values = LOG_QUERY.read(query)
+    page = paged(session, selection(session, values), LogEntry.id, values)
+    return Page([_entry(row) for row in page.items], page.next_after)
+
+
+def selection(session: Session, values: Mapping[str, Any]) -> Select[LogEntry]:
+    """The entries that pass these filters, as read by `LOG_QUERY`."""
     exact = {name: values.get(name) for name in ("resource", "record_id", "actor", "action")}
     found = select(LogEntry).filter_by(**{k: v for k, v in exact.items() if v is not None})
     if text := values.get("q"):
@@ -96,8 +102,7 @@ def entries(session: Session, query: Mapping[str, Any]) -> Page[Entry]:
         found = found.where(LogEntry.at >= datetime.combine(since, time(), zone))
     if (until := values.get("until")) and until.year < _LAST_YEAR:
         found = found.where(LogEntry.at < datetime.combine(until + timedelta(1), time(), zone))
-    page = paged(session, found, LogEntry.id, values)
-    return Page([_entry(row) for row in page.items], page.next_after)
+    return found
 
 
 def _entry(row: LogEntry) -> Entry:

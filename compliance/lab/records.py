@@ -27,7 +27,7 @@ def create(
 ) -> R:
     """`extra` sets columns that are not in the schema, such as a spin test's trace."""
     work.actor.require(kind.role)
-    change = _change(work, kind, data, kind.schema.read(data) | extra, None)
+    change = checked(work, kind, data, kind.schema.read(data) | extra, None)
     record = work.add(kind.model(**change.values), reason)
     kind.after_create(work, record)
     return record
@@ -49,7 +49,7 @@ def amend(work: Work, kind: Kind[R], record_id: int, data: object, version: int 
     if fixed := [name for name in values if name in kind.fixed]:
         raise InvalidError(dict.fromkeys(fixed, f"Cannot be changed. Add a new {kind.noun}."))
     if values:
-        work.change(record, _change(work, kind, data, values, record).values, reason)
+        work.change(record, checked(work, kind, data, values, record).values, reason)
     return record
 
 
@@ -87,9 +87,15 @@ def _amendment(kind: Kind[R], data: object) -> tuple[str, dict[str, Any]]:
     return reason, values
 
 
-def _change(
-    work: Work, kind: Kind[R], data: Any, values: dict[str, Any], record: R | None
+def checked(
+    work: Work,
+    kind: Kind[R],
+    data: Any,
+    values: dict[str, Any],
+    record: R | None,
+    as_change: type[Change[R]] = Change,
 ) -> Change[R]:
+    """Puts `values`, which the schema read from `data`, through the kind's rules."""
     typed: dict[str, str] = {}
     stated: set[str] = set()
     for name, value in values.items():
@@ -103,7 +109,7 @@ def _change(
             reading = field.reading(data[name])
             typed |= {name: reading.typed} if reading.typed else {}
             stated |= {name} if reading.unit_stated else set()
-    change = Change(work, kind.model, values, record, frozenset(stated))
+    change = as_change(work, kind.model, values, record, frozenset(stated))
     kind.rules(change)
     if hasattr(kind.model, "typed"):
         kept = {k: text for k, text in getattr(record, "typed", {}).items() if k not in values}

@@ -14,6 +14,8 @@ _WORD_STARTS = 24
 
 def key_of(text: str) -> str:
     """The form in which names are compared: `a17 ` is `A17`, but `0042` is not `42`."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     folded = unicodedata.normalize("NFKC", text).casefold()
     dashed = re.sub("[\u2010-\u2015\u2212]", "-", folded)
     return " ".join("".join(c for c in dashed if unicodedata.category(c) != "Cf").split())

@@ -1,10 +1,10 @@
 """One transaction. Every change to a record goes through here, and so is logged with it."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
-from sqlalchemy import delete, insert
+from sqlalchemy import delete, func, insert, select
 from sqlalchemy.orm import Session
 
 from compliance.lab import log, search
@@ -29,10 +29,22 @@ class Work:
     def add(self, record: R, reason: str | None = None) -> R:
         self.session.add(record)
         self.session.flush()
-        self._terms += search.terms_of(record)
-        self._touch(record)
-        self._log(record, "created", None, reason)
+        self._added(record, reason)
         return record
+
+    def add_many(
+        self, model: type[R], rows: Sequence[Mapping[str, Any]], reasons: Sequence[str]
+    ) -> Sequence[R]:
+        """As `add`, in one statement. A column with a default is given in every row or in none."""
+        # Nobody else is writing, so the new records are those past the newest.
+        newest = self.session.scalar(select(func.max(model.id))) or 0
+        blank = dict.fromkeys(name for row in rows for name in row)
+        self.session.connection().execute(insert(model), [{**blank, **row} for row in rows])
+        added = self.session.scalars(select(model).where(model.id > newest).order_by(model.id))
+        records = added.all()
+        for record, reason in zip(records, reasons, strict=True):
+            self._added(record, reason)
+        return records
 
     def change(
         self,
@@ -73,6 +85,11 @@ class Work:
             if rows:
                 self.session.connection().execute(insert(model), rows)
                 rows.clear()
+
+    def _added(self, record: Record, reason: str | None) -> None:
+        self._terms += search.terms_of(record)
+        self._touch(record)
+        self._log(record, "created", None, reason)
 
     def _touch(self, record: Record) -> None:
         if subject := record.evidence_for():

@@ -24,7 +24,7 @@ class SpinTestSchema(WheelTestSchema):
 
 def _rules(change: Change[SpinTest]) -> None:
     check_instrument(change)
-    if change["outcome"] == "burst":
+    if change["outcome"] == "burst" and change["void_reason"] is None:
         change.refuse_duplicate(
             "outcome",
             "This wheel already {}, and a wheel bursts once. If that is wrong, amend or void it.",
@@ -32,7 +32,7 @@ def _rules(change: Change[SpinTest]) -> None:
             outcome="burst",
             void_reason=None,
         )
-    elif change["fracture_origin"] is not None:
+    elif change["outcome"] == "survived" and change["fracture_origin"] is not None:
         raise InvalidError({"fracture_origin": "A wheel that survived has no fracture."})
 
 
