@@ -26,7 +26,7 @@ from compliance.units import Dimension, System
 NOTHING = Markup('<span class="muted">–</span>')
 # Each tone has a sign of its own, so that a verdict reads without colour.
 _TONES = {
-    "pass": ("✓", ("qualified", "passed", "issued")),
+    "pass": ("✓", ("qualified", "passed")),
     "fail": ("✕", ("not_qualified", "failed", "withdrawn", "error", "lapsed")),
     "warn": ("!", ("incomplete", "inconclusive", "needs_bar", "outdated", "missing", "warning")),
 }
