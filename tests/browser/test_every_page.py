@@ -1,0 +1,70 @@
+"""Every page, empty, full and in error: accessible, within the screen, and from this host alone."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from compliance.lab.settings import Settings
+from tests.servers import serving
+
+pytestmark = pytest.mark.sqlite_only
+
+_LINKS = "links => links.map(link => link.pathname + link.search)"
+_TOO_WIDE = "document.documentElement.scrollWidth > innerWidth"
+
+
+def _faults(page):
+    """Anything that axe-core reports, at whatever level, and any sideways scrolling."""
+    found = [
+        f"{page.url}: {violation['id']} at {violation['nodes'][0]['target']}"
+        for violation in Axe().run(page).response["violations"]
+    ]
+    return found + [f"{page.url}: wider than the screen"] * page.evaluate(_TOO_WIDE)
+
+
+def _shape(path):
+    """Pages of one shape differ only in their records. Each of these has states of its own."""
+    if re.fullmatch(r"/(parts|applications|reports)/\d+", path):
+        return path
+    return re.sub(r"=[^&]*|\d+", "", path)
+
+
+def _crawl(page):
+    """Follows the links from the home page, and sends each page's first form as it stands."""
+    waiting, seen, faults = ["/", "/search?q=fw", "/nowhere"], set(), []
+    while waiting:
+        if _shape(path := waiting.pop(0)) in seen:
+            continue
+        seen.add(_shape(path))
+        answer = page.request.head(path)
+        assert answer.status == (404 if path == "/nowhere" else 200), path
+        if not answer.headers["content-type"].startswith("text/html"):
+            continue
+        page.goto(path)
+        faults += _faults(page)
+        waiting += page.eval_on_selector_all("a[href]", _LINKS)
+        if re.search(r"/(new|edit|void)\b", path):
+            page.locator("main .buttons button").first.click()
+            page.get_by_role("alert").wait_for()
+            faults += _faults(page)
+    return seen, faults
+
+
+def test_every_page_of_an_empty_lab(visit, site):
+    seen, faults = _crawl(visit(site, "admin"))
+    assert len(seen) > 25 and faults == []
+
+
+def test_every_page_of_the_demo_on_a_tablet(visit, tmp_path):
+    with serving(Settings.load(data_dir=str(tmp_path)), "--demo") as server:
+        password = [server.line() for _ in range(3)][-1].split()[-1]
+        tablet = {"viewport": {"width": 820, "height": 1180}}
+        seen, faults = _crawl(visit(server.url, "admin", password, **tablet))
+    assert len(seen) > 70 and faults == []
+
+
+def test_the_sign_in_page(visit, site):
+    page = visit(site)
+    page.goto("/")
+    assert page.title() == "Sign in · spincert" and _faults(page) == []
