@@ -1,13 +1,17 @@
-"""The two keys in the data folder. Servers that share a database must share these."""
+"""The keys in the data folder. Servers that share a database must share these."""
 
-import os
+import re
 import secrets
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+
+from compliance.lab.log import digest
+from compliance.store.disk import whole_file
 
 SESSION_KEY = "session.key"
 SIGNING_KEY = "signing.pem"
+KEY_NAME = re.compile(r"session\.key|signing(-\w+)?\.pem", re.ASCII)
 
 
 class Keys:
@@ -17,32 +21,40 @@ class Keys:
         self.folder = folder
 
     def session(self) -> bytes:
-        return self._read(SESSION_KEY, lambda: secrets.token_hex(32).encode())
+        key = self._read(SESSION_KEY, lambda: secrets.token_hex(32).encode())
+        return key.strip()  # Copying it to another server by hand tends to add a line end.
 
     def signing(self) -> bytes:
         """The private key and certificate that sign reports, as PEM."""
         return self._read(SIGNING_KEY, _self_signed)
 
-    def store(self, name: str, content: bytes, *, replace: bool = False) -> None:
-        """The file appears whole or not at all, and only its owner can read it."""
-        handle, temporary = tempfile.mkstemp(dir=self.folder)
-        try:
-            with os.fdopen(handle, "wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(handle)
-            (os.replace if replace else os.link)(temporary, self.folder / name)
-        finally:
-            Path(temporary).unlink(missing_ok=True)
+    def all(self) -> dict[str, bytes]:
+        """Those that have been made, by file name, with the signing keys of earlier days."""
+        paths = sorted(self.folder.glob("*"))
+        return {path.name: path.read_bytes() for path in paths if KEY_NAME.fullmatch(path.name)}
+
+    def install(self, name: str, content: bytes) -> Path | None:
+        """A signing key is never lost: if one is replaced, returns where it is now kept."""
+        earlier, kept = self.all().get(name), None
+        if earlier == content:
+            return None
+        if earlier is not None and name != SESSION_KEY:
+            kept = self.folder / f"signing-{digest(earlier)[:16]}.pem"
+            _store(kept, earlier, replace=True)
+        _store(self.folder / name, content, replace=True)
+        return kept
 
     def _read(self, name: str, make: Callable[[], bytes]) -> bytes:
         path = self.folder / name
         if not path.exists():
-            try:
-                self.store(name, make())
-            except FileExistsError:
-                return path.read_bytes()  # Another server was first, and its key stands.
+            with suppress(FileExistsError):  # Another server was first, and its key stands.
+                _store(path, make(), replace=False)
         return path.read_bytes()
+
+
+def _store(path: Path, content: bytes, *, replace: bool) -> None:
+    with whole_file(path, replace=replace) as partial:
+        partial.write_bytes(content)
 
 
 def _self_signed() -> bytes:

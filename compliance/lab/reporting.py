@@ -145,7 +145,7 @@ def approve(work: Work, report_id: int, keys: Keys, base_url: str) -> Report:
         "snapshot": snapshot.to_json().decode(),
     }
     work.change(report, values, None, "issued")
-    used = _instruments_used(snapshot)
+    used = instruments_used(snapshot)
     session.add_all(ReportInstrument(instrument_id=key, report_id=report.id) for key in used)
     return report
 
@@ -199,7 +199,7 @@ def _analyses(session: Session, dossier: Dossier) -> list[AnalysisRecord]:
     return [msgspec.convert(each, AnalysisRecord, from_attributes=True) for each in stored]
 
 
-def _instruments_used(snapshot: Snapshot) -> set[int]:
+def instruments_used(snapshot: Snapshot) -> set[int]:
     wheels = (wheel for part in snapshot.dossier.parts for wheel in part.wheels)
     tests = (test for wheel in wheels for test in wheel.tests if not test.void)
     return {test.instrument_id for test in tests if test.instrument_id is not None}

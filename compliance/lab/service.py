@@ -16,7 +16,7 @@ from compliance.lab.settings import Settings
 from compliance.lab.work import Work
 from compliance.store.database import Database
 from compliance.store.models import LabProfile
-from compliance.store.upgrade import upgrade
+from compliance.store.upgrade import refuse_if_newer, upgrade
 
 _log = logging.getLogger(__name__)
 
@@ -69,7 +69,8 @@ class Lab:
             if _evaluated_by(session) == __version__:
                 return
         with self.write(SYSTEM) as work:
-            if _evaluated_by(work.session) != __version__:
+            if (release := _evaluated_by(work.session)) != __version__:
+                refuse_if_newer(release=release)
                 profile.ensure(work).evaluated_by = __version__
                 materials.add_catalogue(work)
                 standing.touch_everything(work)

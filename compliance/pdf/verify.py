@@ -26,7 +26,7 @@ class Inspection:
     fingerprint: str | None = None
 
 
-def inspect(pdf: bytes) -> Inspection:
+def inspect(pdf: bytes, *, recompute: bool = True) -> Inspection:
     """Checks the signature, and recomputes the verdict and speeds. It never raises."""
     # A damaged file can make the PDF and ASN.1 parsers raise nearly anything, at any access.
     try:
@@ -48,7 +48,7 @@ def inspect(pdf: bytes) -> Inspection:
         problems = ["The signature is damaged."]
     try:
         snapshot = _snapshot(reader)
-        problems += _snapshot_problems(snapshot)
+        problems += _snapshot_problems(snapshot) if recompute else ()
     except Exception:
         snapshot = None
         problems.append("The PDF holds no snapshot that this release can read.")

@@ -1,7 +1,9 @@
 """Brings a database's schema up to this release, in one transaction."""
 
+import re
 import sqlite3
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 from alembic import command
@@ -13,6 +15,7 @@ from sqlalchemy import Connection
 from compliance import __version__
 from compliance.resources import MIGRATIONS
 from compliance.store.database import Database, DatabaseRefusedError
+from compliance.store.disk import whole_file
 from compliance.store.types import now
 
 
@@ -22,22 +25,33 @@ def alembic_config(connection: Connection | None = None) -> Config:
     return config
 
 
-def revisions() -> list[str]:
+@cache
+def revisions() -> tuple[str, ...]:
     """The schema revisions that this release knows, oldest first."""
     scripts = ScriptDirectory.from_config(alembic_config())
-    return [script.revision for script in scripts.walk_revisions()][::-1]
+    return tuple(script.revision for script in scripts.walk_revisions())[::-1]
 
 
 def revision_of(connection: Connection) -> str | None:
     return MigrationContext.configure(connection).get_current_revision()
 
 
-def refuse_if_newer(revision: str | None) -> None:
+def refuse_if_newer(revision: str | None = None, release: str | None = None) -> None:
+    """The release counts even on the same schema: it may have corrected a rule."""
     if revision is not None and revision not in revisions():
-        raise DatabaseRefusedError(
-            f"This data was written by a newer release of spincert (schema {revision}); this is "
-            f"{__version__}. Nothing was changed. Install the newer release."
-        )
+        newer = f"schema {revision}"
+    elif release is not None and _numbers(release) > _numbers(__version__):
+        newer = release
+    else:
+        return
+    raise DatabaseRefusedError(
+        f"This data was written by a newer release of spincert ({newer}); this is "
+        f"{__version__}. Nothing was changed. Install the newer release."
+    )
+
+
+def _numbers(release: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", release)[:3]]
 
 
 def migrate(connection: Connection, revision: str = "head") -> None:
@@ -53,8 +67,10 @@ def upgrade(database: Database) -> Path | None:
     """Returns the copy that was taken first, if a SQLite database needed upgrading."""
     head = revisions()[-1]
     with database.reading() as connection:
-        if revision_of(connection) == head:
-            return None
+        current = revision_of(connection)
+    refuse_if_newer(current)
+    if current == head:
+        return None
     with database.writing(foreign_keys=False) as connection:
         current = revision_of(connection)  # Another server may have got here first.
         refuse_if_newer(current)
@@ -68,6 +84,16 @@ def upgrade(database: Database) -> Path | None:
 
 def _copy(path: Path, revision: str) -> Path:
     copy = path.with_name(f"{path.stem}-schema-{revision}-{now():%Y%m%dT%H%M%S}{path.suffix}")
-    with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(copy)) as target:
-        source.backup(target)
+    try:
+        with (
+            whole_file(copy, replace=True) as partial,
+            closing(sqlite3.connect(path)) as source,
+            closing(sqlite3.connect(partial)) as target,
+        ):
+            source.backup(target)
+    except (sqlite3.Error, OSError) as error:
+        raise DatabaseRefusedError(
+            f"The database must be copied before it is upgraded, and that failed: {error}. "
+            f"Nothing was changed. Make room in {path.parent}."
+        ) from None
     return copy

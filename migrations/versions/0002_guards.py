@@ -21,6 +21,7 @@ NEVER_DELETED = (
 )
 REPORT_CONTENT = (
     "id",
+    "created_at",
     "application_id",
     "verdict",
     "basis",
@@ -38,17 +39,27 @@ REPORT_CONTENT = (
     "replacement_reason",
     "snapshot",
 )
+COLLISIONS = {
+    "log": ("id = NEW.id",),
+    "files": ("sha256 = NEW.sha256",),
+    "reviews": ("id = NEW.id",),
+    "analyses": ("id = NEW.id",),
+    "reports": (
+        *(f"{key} = NEW.{key}" for key in ("id", "sequence", "number", "verify_token")),
+        "application_id = NEW.application_id AND status = 'issued' AND NEW.status = 'issued'",
+    ),
+}
 
 
 def upgrade() -> None:
     sqlite = op.get_bind().dialect.name == "sqlite"
     if not sqlite:
         op.execute(
-            "CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+            "CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
             "RAISE EXCEPTION USING MESSAGE = TG_ARGV[0], ERRCODE = 'restrict_violation'; END $$"
         )
 
-    def refuse(table: str, event: str, message: str, when: str = "1 = 1") -> None:
+    def refuse(table: str, event: str, message: str, when: str = "1 = 1", name: str = "") -> None:
         each = "STATEMENT" if event == "TRUNCATE" else "ROW"
         action = (
             f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
@@ -56,7 +67,7 @@ def upgrade() -> None:
             else f"EXECUTE FUNCTION refuse('{message}')"
         )
         op.execute(
-            f"CREATE TRIGGER {table}_no_{event.lower()} BEFORE {event} ON {table} "
+            f"CREATE TRIGGER {table}_no_{name or event.lower()} BEFORE {event} ON {table} "
             f"FOR EACH {each} WHEN ({when}) {action}"
         )
 
@@ -74,7 +85,12 @@ def upgrade() -> None:
     refuse("reports", "UPDATE", "an issued report cannot be changed", when)
 
     if sqlite:
-        # INSERT OR REPLACE removes the old row without running its DELETE trigger.
-        for table, key in (("log", "id"), ("files", "sha256"), ("reports", "id")):
-            when = f"EXISTS (SELECT 1 FROM {table} WHERE {key} = NEW.{key})"
-            refuse(table, "INSERT", f"rows of {table} cannot be replaced", when)
+        # OR REPLACE removes the row that it collides with, and runs no DELETE trigger.
+        for table, collisions in COLLISIONS.items():
+            for event in ("INSERT", "UPDATE") if table == "reports" else ("INSERT",):
+                other = " AND id <> OLD.id" if event == "UPDATE" else ""
+                when = " OR ".join(
+                    f"EXISTS (SELECT 1 FROM {table} WHERE {same}{other})" for same in collisions
+                )
+                message = f"rows of {table} cannot be replaced"
+                refuse(table, event, message, when, f"{event.lower()}_or_replace")
