@@ -6,7 +6,7 @@ from compliance.api.collections import page_of
 from compliance.api.routing import body, query, route
 from compliance.lab import history, qualification
 from compliance.lab.qualification import BULK, QUESTION, Qualification, Qualifications
-from compliance.serving.context import connection, db
+from compliance.serving.context import actor, connection, db
 
 
 @route("GET", "/qualification", role="viewer", query=QUESTION, answer=Qualification)
@@ -30,5 +30,5 @@ def get_changes() -> history.Feed:
 @route("GET", "/log", role="viewer", query=history.LOG_QUERY, answer=history.Entry, paged=True)
 def list_log() -> Any:
     """Search the log: who changed what, when and why."""
-    page = history.entries(db(), query())
+    page = history.entries(db(), actor(), query())
     return page_of(page.items, page.next_after)

@@ -1,9 +1,10 @@
 """Reading the log: as a searchable list, as one record's history, and as a feed of changes."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -11,15 +12,24 @@ from sqlalchemy import Select, or_, select
 from sqlalchemy.orm import Session
 
 from compliance.lab import log
+from compliance.lab.actor import Actor
 from compliance.lab.errors import ConflictError, InvalidError
 from compliance.lab.fields import Choice, Day, Schema, Text, Whole
 from compliance.lab.kinds import profile
+from compliance.lab.kinds.tokens import TOKENS
+from compliance.lab.kinds.users import USERS
 from compliance.lab.listing import Page, PagingSchema, paged
 from compliance.store.models import RECORD_MODELS, LogEntry
 
 _UNTOLD = ("id", "version", "created_at")
-_NOT_IN_FEED = ("users", "tokens", "column-mappings")
-_LAST_YEAR = 9998
+_ACCOUNTS = (USERS, TOKENS)
+_NOT_IN_FEED = (*(kind.resource for kind in _ACCOUNTS), "column-mappings")
+_FEED_COLUMNS = (
+    *(LogEntry.id, LogEntry.hash),
+    *(LogEntry.resource, LogEntry.record_id, LogEntry.action, LogEntry.at),
+)
+_START = "0"
+_LAST_DAY = date(9998, 12, 31)  # Leaves room to add a day, in any time zone.
 
 
 class LogQuerySchema(PagingSchema):
@@ -33,7 +43,7 @@ class LogQuerySchema(PagingSchema):
 
 
 class FeedQuerySchema(Schema):
-    after = Text("After", "The cursor of the last answer. Without it, from the start.", length=15)
+    after = Text("After", "The cursor of the last answer. Without it, from the start.", length=40)
     limit = Whole("Limit", high=1000, default=200)
 
 
@@ -84,24 +94,27 @@ class Feed:
     more: bool
 
 
-def entries(session: Session, query: Mapping[str, Any]) -> Page[Entry]:
+def entries(session: Session, reader: Actor, query: Mapping[str, Any]) -> Page[Entry]:
     values = LOG_QUERY.read(query)
-    page = paged(session, selection(session, values), LogEntry.id, values)
+    page = paged(session, selection(session, reader, values), LogEntry.id, values)
     return Page([_entry(row) for row in page.items], page.next_after)
 
 
-def selection(session: Session, values: Mapping[str, Any]) -> Select[LogEntry]:
-    """The entries that pass these filters, as read by `LOG_QUERY`."""
+def selection(session: Session, reader: Actor, values: Mapping[str, Any]) -> Select[LogEntry]:
+    """The entries that pass these filters, as read by `LOG_QUERY`, and that the reader may see."""
     exact = {name: values.get(name) for name in ("resource", "record_id", "actor", "action")}
     found = select(LogEntry).filter_by(**{k: v for k, v in exact.items() if v is not None})
+    if hidden := [kind.resource for kind in _ACCOUNTS if not reader.can(kind.read_role)]:
+        found = found.where(LogEntry.resource.not_in(hidden))
     if text := values.get("q"):
         columns = LogEntry.reason, LogEntry.before, LogEntry.after
         found = found.where(or_(*(column.icontains(text, autoescape=True) for column in columns)))
     zone = ZoneInfo(profile.current(session).time_zone)
-    if (since := values.get("since")) and since.year < _LAST_YEAR:
-        found = found.where(LogEntry.at >= datetime.combine(since, time(), zone))
-    if (until := values.get("until")) and until.year < _LAST_YEAR:
-        found = found.where(LogEntry.at < datetime.combine(until + timedelta(1), time(), zone))
+    if since := values.get("since"):
+        found = found.where(LogEntry.at >= datetime.combine(min(since, _LAST_DAY), time(), zone))
+    if until := values.get("until"):
+        day_after = min(until, _LAST_DAY) + timedelta(1)
+        found = found.where(LogEntry.at < datetime.combine(day_after, time(), zone))
     return found
 
 
@@ -123,19 +136,32 @@ def _entry(row: LogEntry) -> Entry:
 def feed(session: Session, query: Mapping[str, Any]) -> Feed:
     """Entries get their ids under the write lock, so a follower can never be overtaken."""
     values = FEED_QUERY.read(query)
-    cursor, (newest, _) = values.get("after") or "0", log.head(session)
-    if not (cursor.isascii() and cursor.isdigit()):
-        raise InvalidError({"after": "Must be a cursor that this feed gave."})
-    if int(cursor) > newest:
-        message = "Is ahead of this database. It may have been restored: follow from the start."
-        raise ConflictError(fields={"after": message})
+    after, limit = _position(session, values.get("after") or _START), values["limit"]
+    head = log.head(session)
     rows = session.execute(
-        select(LogEntry.id, LogEntry.resource, LogEntry.record_id, LogEntry.action, LogEntry.at)
-        .where(LogEntry.id > int(cursor), LogEntry.resource.not_in(_NOT_IN_FEED))
+        select(*_FEED_COLUMNS)
+        .where(LogEntry.id > after, LogEntry.resource.not_in(_NOT_IN_FEED))
         .order_by(LogEntry.id)
-        .limit(values["limit"] + 1)
+        .limit(limit + 1)
     ).all()
-    more = len(rows) > values["limit"]
-    rows = rows[: values["limit"]]
+    more, rows = len(rows) > limit, rows[:limit]
     items = [FeedItem(row.resource, row.record_id, row.action, row.at) for row in rows]
-    return Feed(items, str(rows[-1].id if more else newest), more)
+    return Feed(items, _cursor(rows[-1].id, rows[-1].hash) if more else _cursor(*head), more)
+
+
+def _cursor(entry_id: int, entry_hash: str) -> str:
+    """The hash tells this history from one that was restored and has since grown as long."""
+    return f"{entry_id}-{entry_hash[:12]}"
+
+
+def _position(session: Session, cursor: str) -> int:
+    if cursor == _START:
+        return 0
+    if not (match := re.fullmatch(r"([0-9]{1,15})-[0-9a-f]{12}", cursor)):
+        raise InvalidError({"after": "Must be a cursor that this feed gave."})
+    entry_id = int(match[1])
+    entry_hash = session.scalar(select(LogEntry.hash).filter_by(id=entry_id))
+    if entry_hash is None or _cursor(entry_id, entry_hash) != cursor:
+        message = "Is not from this database, which may have been restored. Follow from the start."
+        raise ConflictError(fields={"after": message})
+    return entry_id

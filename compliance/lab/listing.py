@@ -9,16 +9,18 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import ColumnElement, CompoundSelect, Numeric, Select, cast, select, union_all
+from sqlalchemy import ColumnElement, Numeric, Select, cast, select
 from sqlalchemy.orm import QueryableAttribute, Session
 
-from compliance.lab import fields, search
+from compliance.lab import fields, matches, search
 from compliance.lab.kind import Kind
 from compliance.store.models import Record
 
 R = TypeVar("R", bound=Record)
 T = TypeVar("T")
 MAX_LIMIT = 500
+# A word with many matches is first sought in this many pages' worth of records.
+_PAGES_AHEAD = 50
 
 
 class PagingSchema(fields.Schema):
@@ -44,6 +46,7 @@ def _filter_schema(
         if (
             plain
             and isinstance(field, fields.Field)
+            and not field.nested
             and (name == "void" or name in model.__table__.c)
         ):
             filters[name] = field.as_filter()
@@ -66,6 +69,8 @@ def selection(kind: Kind[R], filters: Mapping[str, Any]) -> Select[R]:
 
 def page(session: Session, kind: Kind[R], query: Mapping[str, Any]) -> Page[R]:
     filters = filter_schema(kind).read(query)
+    if text := filters.pop("q", None):
+        return _searched(session, kind, text, filters)
     return paged(session, selection(kind, filters), kind.model.id, filters)
 
 
@@ -73,17 +78,40 @@ def paged(
     session: Session, query: Select[T], key: QueryableAttribute[int], paging: Mapping[str, Any]
 ) -> Page[T]:
     """One page of any query, by the values of a `PagingSchema`."""
-    newest, after, limit = paging["order"] == "newest", paging.get("after"), paging["limit"]
+    limit = paging["limit"]
+    rows = session.scalars(_onward(query, key, paging, limit + 1)).all()
+    return Page(rows[:limit], getattr(rows[limit - 1], key.key) if len(rows) > limit else None)
+
+
+def _onward(query: Select[T], key: Any, paging: Mapping[str, Any], rows: int) -> Select[T]:
+    newest, after = paging["order"] == "newest", paging.get("after")
     if after is not None:
         query = query.where(key < after if newest else key > after)
-    rows = session.scalars(query.order_by(key.desc() if newest else key).limit(limit + 1)).all()
-    return Page(rows[:limit], getattr(rows[limit - 1], key.key) if len(rows) > limit else None)
+    return query.order_by(key.desc() if newest else key).limit(rows)
+
+
+def _searched(session: Session, kind: Kind[R], text: str, filters: Mapping[str, Any]) -> Page[R]:
+    """The index is in order of word and a page in order of id, so the best way depends on the word.
+
+    A rare word's matches are all read. A common word fills its page from the next records in
+    turn. Only a word with many matches, all of them far ahead, costs more in a larger lab.
+    """
+    others, key, limit = selection(kind, filters), kind.model.id, filters["limit"]
+    if (ids := matches.few(session, kind, text)) is not None:
+        return paged(session, others.where(key.in_(ids)), key, filters)
+    ahead = _onward(others.with_only_columns(key), key, filters, limit * _PAGES_AHEAD)
+    near = matches.among(kind, text, ahead)
+    first = _onward(near, near.selected_columns[0], filters, limit + 1)
+    found = paged(session, select(kind.model).where(key.in_(first)), key, filters)
+    if found.next_after is not None:
+        return found
+    return paged(session, others.where(matches.every(kind, text)), key, filters)
 
 
 def _condition(kind: Kind[R], name: str, value: Any) -> ColumnElement[bool]:
     columns = kind.model.__table__.c
     if name == "q":
-        return kind.model.id.in_(_found(kind, value))
+        return matches.every(kind, value)
     if name == "void":
         return columns.void_reason.is_not(None) if value else columns.void_reason.is_(None)
     if f"{name}_key" in columns:
@@ -91,12 +119,3 @@ def _condition(kind: Kind[R], name: str, value: Any) -> ColumnElement[bool]:
     if isinstance(value, Decimal):
         return cast(columns[name], Numeric) == cast(f"{value:f}", Numeric)
     return columns[name] == value  # type: ignore[no-any-return]
-
-
-def _found(kind: Kind[Any], text: str) -> Select[int] | CompoundSelect[int]:
-    through = [
-        select(kind.model.id).where(getattr(kind.model, link).in_(_found(parent, text)))
-        for link, parent in kind.searched_through.items()
-    ]
-    own = search.matching(kind.model, text)
-    return union_all(own, *through) if through else own

@@ -34,8 +34,12 @@ def terms_of(record: Record) -> list[dict[str, object]]:
 def matching(model: type[Record], text: str) -> Select[int]:
     """The ids of the records that match, some perhaps more than once."""
     start = key_of(text)[:_TERM_LENGTH]
-    return select(SearchTerm.record_id).where(
-        SearchTerm.resource == model.resource(),
-        SearchTerm.term >= start,
-        SearchTerm.term < start + "\U0010ffff",
+    return (
+        select(SearchTerm.record_id)
+        .select_from(SearchTerm)
+        .where(
+            SearchTerm.resource == model.resource(),
+            SearchTerm.term >= start,
+            SearchTerm.term < start + "\U0010ffff",
+        )
     )

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from compliance.lab import listing
+from compliance.lab import listing, matches
 from compliance.lab.kind import Kind
 from compliance.lab.kinds.applications import APPLICATIONS
 from compliance.lab.kinds.parts import PARTS
@@ -18,7 +19,7 @@ _SHOWN = 6
 
 @dataclass(frozen=True)
 class Group:
-    """The newest few records that pass `filters`; the kind's list has them all."""
+    """A few of the records that pass `filters`; the kind's list has them all."""
 
     title: str
     kind: Kind[Any]
@@ -43,4 +44,13 @@ def waiting(session: Session) -> list[Group]:
 
 def find(session: Session, text: str) -> list[Group]:
     kinds: tuple[Kind[Any], ...] = (PARTS, APPLICATIONS, WHEELS, REPORTS)
-    return [_group(session, kind.plural.capitalize(), kind, q=text) for kind in kinds]
+    text = listing.filter_schema(PARTS).read({"q": text})["q"] or ""
+    return [_closest(session, kind, text) for kind in kinds]
+
+
+def _closest(session: Session, kind: Kind[Any], text: str) -> Group:
+    ids = matches.closest(session, kind, text, _SHOWN + 1)
+    found = session.scalars(select(kind.model).where(kind.model.id.in_(ids[:_SHOWN])))
+    shown = sorted(found, key=lambda record: ids.index(record.id))
+    page = listing.Page(shown, shown[-1].id if len(ids) > _SHOWN else None)
+    return Group(kind.plural.capitalize(), kind, {"q": text}, page)

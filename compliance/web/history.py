@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 from compliance.lab import history, listing
 from compliance.lab.kinds.all import KINDS
 from compliance.lab.kinds.profile import LAB
-from compliance.serving.context import db
+from compliance.serving.context import actor, db
 from compliance.web.display import value_of
 from compliance.web.lists import filter_form, given_filters, pager, paging
 from compliance.web.routing import page, show
@@ -21,7 +21,7 @@ def log_page() -> ResponseReturnValue:
     form = filter_form(history.LOG_QUERY, filters)
     found: listing.Page[history.Entry] = listing.Page([], None)
     with form.refusals():
-        found = history.entries(db(), filters | paging())
+        found = history.entries(db(), actor(), filters | paging())
     return show("log.html", form=form, filters=filters, pager=pager(found), kinds=KINDS, told=_told)
 
 

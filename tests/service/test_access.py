@@ -90,7 +90,7 @@ def test_each_role_reaches_its_own_routes_and_no_others(app, api, web, role):
 def test_a_read_only_token_changes_nothing(app, api):
     api.draft(api.tested())
     token = api.post("/tokens", {"user_id": 5, "read_only": True}, by="admin")["secret"]
-    newest = api.get("/log?order=newest&limit=1")
+    newest = api.get("/log?order=newest&limit=1", by="admin")
     for method, rule in _routes(app):
         if rule.startswith("/api/v1/") and _needed(method, rule) != "viewer" and method != "GET":
             response = api.send(method, _path(rule).removeprefix("/api/v1"), {}, by=token)
