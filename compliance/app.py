@@ -3,7 +3,6 @@
 from typing import Any
 
 from flask import Flask, Response, jsonify, request
-from sqlalchemy import exc, select
 from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.middleware.proxy_fix import ProxyFix
 
@@ -12,7 +11,7 @@ from compliance.api.openapi import description
 from compliance.lab.service import Lab
 from compliance.serving import context, envelope
 from compliance.serving.transfers import MAX_BODY_BYTES
-from compliance.store.models import LabProfile
+from compliance.store import health
 
 
 def create_app(lab: Lab) -> Flask:
@@ -39,10 +38,8 @@ def create_app(lab: Lab) -> Flask:
 
 
 def _health() -> Response:
-    try:
-        context.connection().execute(select(LabProfile.id)).one()
-    except exc.SQLAlchemyError:
-        raise ServiceUnavailable("The database does not answer.", retry_after=5) from None
+    if fault := health.fault(context.lab().database):
+        raise ServiceUnavailable(fault, retry_after=5)
     return jsonify(status="ok")
 
 

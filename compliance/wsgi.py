@@ -1,15 +1,23 @@
 """The entry point for gunicorn and other WSGI servers: `compliance.wsgi:app`."""
 
+import logging
+from contextlib import closing
+
 from compliance.app import create_app
 from compliance.lab import sign_in
 from compliance.lab.service import Lab
 from compliance.lab.settings import Settings
+from compliance.lab.starting import prepare_keys
 from compliance.serving.envelope import configure_logging
 
 configure_logging()
-_lab = Lab.open(Settings.load())
-_lab.keys.signing()
-if _token := sign_in.new_setup_token(_lab):
-    print(f"Create the first admin at this one-time path: /setup/{_token}", flush=True)
-_lab.close()  # Connections must not cross a fork; each worker opens its own as it needs them.
+# Connections must not cross a fork; each worker opens its own as it needs them.
+with closing(Lab.open(Settings.load())) as _lab:
+    prepare_keys(_lab)
+    with _lab.read() as _session:
+        # No set-up link here: each worker would void the last one's, and the journal would keep it.
+        if not sign_in.has_admin(_session):
+            logging.getLogger(__name__).warning(
+                "There is no admin yet. Run: spincert user add NAME --role admin"
+            )
 app = create_app(_lab)

@@ -3,11 +3,12 @@
 from typing import Any
 
 import click
+from sqlalchemy.exc import DBAPIError
 
 from compliance import __version__
-from compliance.cli import accounts, serve
+from compliance.cli import accounts, audit, backups, certificates, serve
 from compliance.lab.errors import RefusedError
-from compliance.store.database import OUTAGES, DatabaseRefusedError
+from compliance.store.database import OUTAGES, DatabaseRefusedError, cause_of
 
 
 class _Commands(click.Group):
@@ -17,8 +18,9 @@ class _Commands(click.Group):
         except (RefusedError, DatabaseRefusedError, OSError) as error:
             raise click.ClickException(str(error)) from None
         except OUTAGES as error:
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            raise click.ClickException(f"The database is unavailable: {cause}") from None
+            raise click.ClickException(f"The database is unavailable: {cause_of(error)}") from None
+        except DBAPIError as error:
+            raise click.ClickException(f"The database cannot be used: {cause_of(error)}") from None
 
 
 @click.group(cls=_Commands)
@@ -34,3 +36,8 @@ def main() -> None:
 main.add_command(serve.serve)
 main.add_command(accounts.user)
 main.add_command(accounts.token)
+main.add_command(audit.check)
+main.add_command(audit.verify)
+main.add_command(backups.backup)
+main.add_command(backups.restore)
+main.add_command(certificates.certificate)

@@ -9,6 +9,7 @@ from compliance.cli.opening import open_lab
 from compliance.lab import sign_in
 from compliance.lab.service import Lab
 from compliance.lab.settings import Settings
+from compliance.lab.starting import prepare_keys
 
 _THREADS = 8
 
@@ -31,7 +32,7 @@ def serve(host: str, port: int, demo: bool) -> None:
     if demo:
         settings = Settings.load(data_dir=str(settings.folder / "demo"), database_url="")
     lab = open_lab(settings)
-    lab.keys.signing()
+    prepare_keys(lab)
     try:
         server = create_server(
             create_app(lab),

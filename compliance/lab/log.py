@@ -49,3 +49,9 @@ def head(session: Session) -> tuple[int, str]:
     newest = select(LogEntry.id, LogEntry.hash).order_by(LogEntry.id.desc()).limit(1)
     row = session.execute(newest).first()
     return (row.id, row.hash) if row else (0, FIRST_HASH)
+
+
+def holds(session: Session, hashed: str, before: int | None = None) -> bool:
+    """Whether an entry has this hash. It reads backwards, from the end or from `before`."""
+    found = select(LogEntry.id).filter_by(hash=hashed).order_by(LogEntry.id.desc()).limit(1)
+    return session.scalar(found.where(LogEntry.id < before) if before else found) is not None

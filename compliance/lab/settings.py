@@ -37,6 +37,10 @@ class Settings:
     def folder(self) -> Path:
         return Path(self.data_dir).expanduser().resolve()
 
+    def names_a_database(self) -> bool:
+        """False where opening a lab would make a new SQLite file."""
+        return bool(self.database_url) or (self.folder / SQLITE_FILE).is_file()
+
     @property
     def url(self) -> str | URL:
         return self.database_url or URL.create("sqlite", database=str(self.folder / SQLITE_FILE))

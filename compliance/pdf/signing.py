@@ -4,6 +4,7 @@ A key is kept as one PEM text: the private key, its certificate, then any chain.
 """
 
 import io
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 import asn1crypto.keys
@@ -32,6 +33,15 @@ _CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 
 class SigningError(Exception):
     """A key that cannot sign. The message says why, in words for an admin."""
+
+
+@dataclass(frozen=True)
+class Certificate:
+    subject: str
+    issuer: str
+    valid_from: datetime
+    valid_until: datetime
+    fingerprint: str
 
 
 def self_signed(name: str) -> bytes:
@@ -79,6 +89,12 @@ def from_pkcs12(data: bytes, password: str | bytes | None) -> bytes:
 def fingerprint(pem: bytes) -> str:
     """The certificate's SHA-256, in hex."""
     return _certificates(pem)[0].fingerprint(hashes.SHA256()).hex()
+
+
+def describe(pem: bytes) -> Certificate:
+    own = _certificates(pem)[0]
+    names = own.subject.rfc4514_string(), own.issuer.rfc4514_string()
+    return Certificate(*names, own.not_valid_before_utc, own.not_valid_after_utc, fingerprint(pem))
 
 
 def sign(pdf: bytes, pem: bytes) -> bytes:

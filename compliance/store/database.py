@@ -32,6 +32,11 @@ class BusyError(Exception):
 OUTAGES = (BusyError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 
 
+def cause_of(error: Exception) -> str:
+    """The first line of what the driver said, with no SQL."""
+    return str(getattr(error, "orig", error)).partition("\n")[0]
+
+
 class Database:
     def __init__(self, url: str | URL, write_wait_s: float) -> None:
         self._write_wait_s = write_wait_s
@@ -43,6 +48,13 @@ class Database:
     def sqlite_path(self) -> Path | None:
         url = self.engine.url
         return Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+
+    @property
+    def name(self) -> str:
+        """For messages. It leaves out the user and the options, where a password can be."""
+        url = self.engine.url
+        port = f":{url.port}" if url.port else ""
+        return str(self.sqlite_path or f"postgresql://{url.host or ''}{port}/{url.database or ''}")
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:

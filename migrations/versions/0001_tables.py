@@ -222,6 +222,7 @@ def upgrade() -> None:
         sa.Column("prediction_within_percent", sa.Text(), nullable=False),
         sa.Column("evaluated_by", sa.Text(), nullable=True),
         sa.Column("setup_token_hash", sa.Text(), nullable=True),
+        sa.Column("keys_hash", sa.Text(), nullable=True),
         sa.CheckConstraint("bar_rule IN ('highest', 'mean')", name=op.f("ck_lab_bar_rule_known")),
         sa.CheckConstraint(
             "decision_rule IN ('simple', 'guard_band')", name=op.f("ck_lab_decision_rule_known")

@@ -44,6 +44,8 @@ class LabProfile(Record):
     evaluated_by: Mapped[str | None] = mapped_column(info=DERIVED)
     """The release whose rules gave the stored verdicts."""
     setup_token_hash: Mapped[str | None] = mapped_column(info=DERIVED)
+    keys_hash: Mapped[str | None] = mapped_column(info=DERIVED)
+    """Of the keys of the last server that started."""
 
     @property
     def title(self) -> str:
