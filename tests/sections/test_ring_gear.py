@@ -7,7 +7,7 @@ from pytest import approx
 from benchmarks.engine_sections import IRON, POT
 from compliance.mechanics import Disc, Layer, analyse_disc
 from compliance.mechanics.errors import MechanicsError
-from compliance.mechanics.sections import Region, analyse, outline, refinement
+from compliance.mechanics.sections import MarkedArea, Region, analyse, outline, refinement
 from compliance.mechanics.sections.geometry import build, spin
 from compliance.mechanics.sections.mesher import first_mesh
 from compliance.mechanics.sections.solution import Solution
@@ -128,3 +128,11 @@ def test_a_peak_beside_the_end_of_the_seat_does_not_depend_on_the_mesh(monkeypat
     monkeypatch.setattr(refinement, "TOLERANCE", 0.001)
     assert usual.r_mm == regions[1].outline[0][0]
     assert usual.mpa == approx(analyse(regions, speed_rpm).peak.mpa, rel=0.005)
+
+
+def test_an_area_on_the_very_end_of_the_seat_has_the_stress_round_that_end():
+    regions, _, _ = case(272)
+    r_mm, z_mm, _ = regions[1].outline[0]
+    areas = [MarkedArea("end", r_mm, z_mm, radius_mm) for radius_mm in (0.1, 2)]
+    tiny, wide = analyse(regions, 3000, areas).areas
+    assert tiny.mpa == approx(wide.mpa, rel=0.005)

@@ -26,8 +26,8 @@ class Probes:
         """The samples whose clearance is not negative, and the points at which it runs out."""
         clear = clearance >= 0
         samples, elements = np.flatnonzero(clear), np.flatnonzero(solution.highest(clearance) >= 0)
-        triangles = quarters(solution.samples[elements])
-        first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+        cut = elements[~clear[solution.samples[elements]].all(axis=1)]
+        first, last = _sides(solution.samples[cut])
         crossing = clear[first] != clear[last]
         first, last = first[crossing], last[crossing]
         fraction = clearance[first] / (clearance[first] - clearance[last])
@@ -51,37 +51,48 @@ def quarters(samples: Indices) -> Indices:
     return samples[:, _QUARTERS].reshape(-1, 3)
 
 
+def _sides(samples: Indices) -> tuple[Indices, Indices]:
+    """The first and last sample of each side of each quarter."""
+    triangles = quarters(samples)
+    return triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+
+
 def near(mesh: Mesh, centre: complex, radius_mm: float) -> Mask:
     """The elements that may reach into a circle."""
     distance = np.abs(mesh.nodes - centre)[mesh.columns].min(axis=0)
     return np.asarray(distance <= radius_mm + 0.3 * mesh.sizes)
 
 
-def in_circle(solution: Solution, centre: complex, radius_mm: float, counted: Mask) -> Probes:
+def in_circle(solution: Solution, centre: complex, radius_mm: float, clearance: Floats) -> Probes:
     """The samples inside a circle, and points on its rim, where the greatest stress often is.
 
-    Elements with a sample that is not `counted` are left out.
+    Whatever has a negative clearance is left out.
     """
-    allowed = counted[solution.samples].all(axis=1)
+    allowed = solution.highest(clearance) >= 0
     elements = np.flatnonzero(near(solution.mesh, centre, radius_mm) & allowed)
     if not len(elements):
         closeness = solution.highest(-np.abs(solution.points - centre))
         elements = np.array([np.where(allowed, closeness, -np.inf).argmax()])
-    triangles = quarters(solution.samples[elements])
-    first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    first, last = _sides(solution.samples[elements])
+    owner = np.repeat(elements, len(first) // len(elements))
+    kept = np.maximum(clearance[first], clearance[last]) >= 0
+    first, last, owner = first[kept], last[kept], owner[kept]
+    start, end = clearance[first], clearance[last]
+    low = np.divide(start, start - end, out=np.zeros(len(start)), where=start < 0)
+    high = np.divide(start, start - end, out=np.ones(len(start)), where=end < 0)
     side = solution.points[last] - solution.points[first]
     local = (centre - solution.points[first]) / side
     half_chord = np.sqrt(np.maximum((radius_mm / np.abs(side)) ** 2 - local.imag**2, 0))
-    fraction = np.clip(local.real - half_chord, 0, 1)
+    fraction = np.clip(local.real - half_chord, low, high)
     distance = np.abs((fraction - local) * side)
     # A circle that only grazes a curved face can miss the chords; the nearest point stands in.
     inside = np.flatnonzero(distance <= max(radius_mm, distance.min()) * (1 + 1e-9))
-    leaving = np.clip(local.real + half_chord, 0, 1)
+    leaving = np.clip(local.real + half_chord, low, high)
     return Probes(
         np.tile(first[inside], 2),
         np.tile(last[inside], 2),
         np.concatenate([fraction[inside], leaving[inside]]),
-        elements[np.unique(inside // 12)],
+        np.unique(owner[inside]),
     )
 
 
@@ -94,8 +105,7 @@ def through_thickness(
     """
     outside = (solution.points.real > point.real)[solution.samples].sum(axis=1)
     cut = (outside % 6 > 0) & (solution.in_ring == in_ring)
-    triangles = quarters(solution.samples[cut])
-    first, last = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    first, last = _sides(solution.samples[cut])
     r = solution.points.real
     crossed = (r[first] > point.real) != (r[last] > point.real)
     first, last = first[crossed], last[crossed]

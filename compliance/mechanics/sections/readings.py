@@ -116,9 +116,8 @@ def take_readings(
     clearance = np.full(len(solution.points), MAX_SIZE_MM)
     for end in seat_ends:
         clearance = np.minimum(clearance, np.abs(solution.points - end.point) - end.radius_mm)
-    counted = clearance >= 0
     everywhere = Probes.where(solution, clearance)
-    circles = [in_circle(solution, complex(a.r_mm, a.z_mm), a.radius_mm, counted) for a in areas]
+    circles = [in_circle(solution, *_circle(area, seat_ends), clearance) for area in areas]
     inside = [[each for each in singular if _holds(area, each.point)] for area in areas]
     places = [(everywhere, 1.0)]
     places += [(circle, a.stress_concentration) for circle, a in zip(circles, areas, strict=True)]
@@ -153,6 +152,15 @@ def take_readings(
         ],
         burst_spin=burst_spin,
     )
+
+
+def _circle(area: MarkedArea, seat_ends: Sequence[SeatEnd]) -> tuple[complex, float]:
+    """The area's own circle; or, if a seat's end would leave little of it, one round that end."""
+    centre = complex(area.r_mm, area.z_mm)
+    for end in seat_ends:
+        if abs(centre - end.point) + area.radius_mm < 1.5 * end.radius_mm:
+            return end.point, 1.5 * end.radius_mm
+    return centre, area.radius_mm
 
 
 def _holds(area: MarkedArea, point: complex) -> bool:
