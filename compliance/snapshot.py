@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 import msgspec
 
-from compliance import j1456
+from compliance import j1456, mechanics
 from compliance.units import System
 
 FORMAT = 1
@@ -75,6 +75,10 @@ class Trace:
     proposed_rpm: int | None = None
     filename: str | None = None
 
+    @property
+    def proposal(self) -> str:
+        return f"{self.proposed_outcome or 'highest'} at {self.proposed_rpm or 0:,} rpm"
+
     def bears_out(self, outcome: str, speed_rpm: Decimal) -> bool:
         """False for another outcome than the log shows, or a speed over 1% above its own."""
         reached = self.proposed_rpm is None or 100 * speed_rpm <= 101 * self.proposed_rpm
@@ -119,6 +123,23 @@ class ReviewRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
+class LayerRecord:
+    material: str
+    outer_radius_mm: Decimal
+    width_mm: Decimal
+    interference_mm: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeometryRecord:
+    """The layered disc that stands for a part in its estimates."""
+
+    bore_radius_mm: Decimal
+    layers: tuple[LayerRecord, ...]
+    strongest_mpa: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class PartRecord(j1456.Part):
     id: int
     part_number: str
@@ -134,6 +155,7 @@ class PartRecord(j1456.Part):
     notes: str | None = None
     wheels: tuple[WheelRecord, ...] = ()
     reviews: tuple[ReviewRecord, ...] = ()
+    geometry: GeometryRecord | None = None
     analysis_id: int | None = None
     attachments: tuple[FileRecord, ...] = ()
 
@@ -224,6 +246,24 @@ class AnalysisRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MeasuredBurst:
+    """`over_estimate` is N_C over the estimate that suits; `energy_j` is the wheel's at N_T."""
+
+    serial: str
+    test_rpm: Decimal
+    corrected_rpm: Decimal | None
+    over_estimate: float | None
+    energy_j: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartEstimates(mechanics.Estimates):
+    """Estimates at the part's minimum strength, beside its measured bursts."""
+
+    bursts: tuple[MeasuredBurst, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Issue:
     """What approval adds to a draft. `log_head` is the hash of the log's newest entry."""
 
@@ -248,6 +288,8 @@ class Snapshot:
     evaluation: j1456.Evaluation
     author: str
     drafted_on: date
+    estimates: PartEstimates | None = None
+    """Outside the dossier, so that a later release's rounding outdates nothing."""
     analyses: tuple[AnalysisRecord, ...] = ()
     customer: str | None = None
     sampling: str | None = None

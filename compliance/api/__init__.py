@@ -1,6 +1,16 @@
 """The REST API. Importing a module declares its routes."""
 
-from compliance.api import admin, attachments, collections, openapi, plm, reports
+from compliance.api import (
+    admin,
+    attachments,
+    collections,
+    estimates,
+    hardness,
+    machines,
+    openapi,
+    plm,
+    reports,
+)
 from compliance.api.routing import PREFIX, blueprint, problem
 
 __all__ = ["PREFIX", "blueprint", "problem"]

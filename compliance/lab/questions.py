@@ -10,7 +10,7 @@ from marshmallow import ValidationError
 
 from compliance.lab.errors import InvalidError, TooLargeError
 from compliance.lab.fields import Field, Text
-from compliance.readers.errors import Question, ReadError
+from compliance.readers.errors import AnswerError, Question, ReadError
 from compliance.readers.text import OverLimitError
 
 _MAX_ANSWERS = 5_000
@@ -49,11 +49,13 @@ class Answers(JsonText):
 
 @contextmanager
 def refusing(field: str = "file") -> Iterator[None]:
-    """Turns a reader's refusal into a use case's, which blames `field`."""
+    """Turns a reader's refusal into a use case's, which blames `field` or the answer at fault."""
     try:
         yield
     except OverLimitError as error:
         raise TooLargeError(fields={field: str(error)}) from None
+    except AnswerError as error:
+        raise InvalidError({f"answers.{error.key}": str(error)}) from None
     except ReadError as error:
         raise InvalidError({field: str(error)}) from None
 

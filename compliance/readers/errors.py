@@ -7,6 +7,14 @@ class ReadError(ValueError):
     """The input is refused. The message names the cause and, where there is one, the row."""
 
 
+class AnswerError(ReadError):
+    """The input cannot be read with this answer to the question `key`."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
 @dataclass(frozen=True)
 class Choice:
     value: str

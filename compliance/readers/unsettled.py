@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from compliance.readers.errors import Question, ReadError
+from compliance.readers.errors import AnswerError, Question
 
 
 class Unsettled(Exception):
@@ -20,7 +20,6 @@ def choose(question: Question, answers: Mapping[str, str]) -> str:
         raise Unsettled(question)
     values = [choice.value for choice in question.choices]
     if answer not in values:
-        raise ReadError(
-            f"The answer to {question.key} is one of {', '.join(values)}: not {answer}."
-        )
+        message = f"The answer to {question.key} is one of {', '.join(values)}: not {answer}."
+        raise AnswerError(question.key, message)
     return answer

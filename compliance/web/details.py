@@ -22,7 +22,17 @@ from compliance.web.routing import done, page, show
 
 FILE = {"file": fields.Field("File", required=True)}
 _NOT_FACTS = ("id", "version", "typed", "void", "void_reason", "unreviewed_changes", "outdated")
-_OWN_PAGES = ("parts", "applications", "wheels", "reports", "instruments", "users", "tokens")
+_OWN_PAGES = (
+    "materials",
+    "spin-tests",
+    "parts",
+    "applications",
+    "wheels",
+    "reports",
+    "instruments",
+    "users",
+    "tokens",
+)
 
 
 def detail(kind: Kind[Any], record: Record, template: str, **values: Any) -> ResponseReturnValue:
@@ -33,7 +43,7 @@ def detail(kind: Kind[Any], record: Record, template: str, **values: Any) -> Res
         owner = {"record_type": kind.resource, "record_id": record.id}
         if sent.save(lambda work: attachments.attach(work, sent.data() | owner, *upload()).id):
             return done(f"{path_to(record)}#attachments", "The file was attached.")
-    names = [name for name in kind.schema.dump_fields if name not in _NOT_FACTS]
+    names = [name for name in kind.schema.flat if name not in _NOT_FACTS]
     return show(
         template,
         kind=kind,

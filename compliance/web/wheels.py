@@ -6,12 +6,14 @@ from typing import Any
 from flask.typing import ResponseReturnValue
 
 from compliance.j1456 import required_rpm
+from compliance.j1456.hardness import uniformity
 from compliance.j1456.strength import exclusion
 from compliance.j1456.warnings import part_warnings
 from compliance.j1456.wheel import assess
 from compliance.lab import bench, records
 from compliance.lab.dossier import evidence_of
 from compliance.lab.kind import Kind
+from compliance.lab.kinds import materials
 from compliance.lab.kinds.bars import BARS
 from compliance.lab.kinds.hardness import HARDNESS_READINGS
 from compliance.lab.kinds.spin_tests import SPIN_TESTS
@@ -61,6 +63,8 @@ def wheel_page(id: int) -> ResponseReturnValue:
         ],
         warnings=[each for each in part_warnings(part, policy) if each.serial == wheel.serial],
         excluded={bar.id: exclusion(bar, part) for bar in wheel.bars},
+        uniformity=uniformity(wheel.hardness_readings),
+        material=materials.by_key(db(), part.material),
         spin=spin,
         bars=bars,
         hardness=hardness,

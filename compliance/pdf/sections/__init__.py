@@ -22,6 +22,7 @@ from compliance.pdf.sections import (
     policy,
     results,
     summary,
+    traces,
     working,
 )
 
@@ -37,6 +38,7 @@ SECTIONS: tuple[Callable[[Report], Iterable[Block]], ...] = (
     items.blocks,
     measurements.blocks,
     analysis.reference_blocks,
+    traces.blocks,
     equipment.blocks,
     policy.blocks,
     policy.exclusion_blocks,

@@ -1,6 +1,6 @@
 """Exports of tensile testing machines, read by their structure and their vocabulary."""
 
 from compliance.readers.tensile.reader import read_tensile
-from compliance.readers.tensile.results import Curve, TensileBar, TensileFile
+from compliance.readers.tensile.results import BarCurve, TensileBar, TensileFile
 
-__all__ = ["Curve", "TensileBar", "TensileFile", "read_tensile"]
+__all__ = ["BarCurve", "TensileBar", "TensileFile", "read_tensile"]

@@ -12,7 +12,7 @@ from compliance.readers.tensile.enquiry import Enquiry
 from compliance.readers.tensile.facts import place
 from compliance.readers.tensile.headings import AXES, LOADS, Heading, Role
 from compliance.readers.tensile.layout import Block, is_statistic
-from compliance.readers.tensile.results import Curve
+from compliance.readers.tensile.results import BarCurve
 from compliance.readers.tensile.units import Unit
 from compliance.readers.tensile.vocabulary import is_blank
 
@@ -118,7 +118,7 @@ class Run:
         usual_step = lead_in.max() if len(lead_in) else load[2] - load[0]
         return top if load[top] - neighbours > max(0.02 * load[top], 4 * usual_step) else None
 
-    def thinned(self, load: Floats, y_label: str) -> Curve:
+    def thinned(self, load: Floats, y_label: str) -> BarCurve:
         """The lowest and highest sample of each stretch, so that no peak or drop is lost."""
         axis = next((r for r in AXES if r in self.values and self._is_usable_axis(r)), None)
         x = self.values[axis] if axis else np.arange(1.0, len(load) + 1)
@@ -128,7 +128,7 @@ class Run:
             if end > start:
                 keep |= {start + load[start:end].argmin(), start + load[start:end].argmax()}
         kept = sorted(keep)
-        return Curve(
+        return BarCurve(
             x=tuple(x[kept].tolist()),
             y=tuple(load[kept].tolist()),
             x_label=_axis_label(self.headings[axis]) if axis else "Sample",

@@ -8,7 +8,7 @@ from compliance.readers.errors import Question
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curve:
+class BarCurve:
     """A few hundred points that keep the curve's shape. `y[peak]` is the value that was used."""
 
     x: tuple[float, ...]
@@ -38,7 +38,7 @@ class TensileBar:
     tested_on: date | None = None
     origins: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    curve: Curve | None = None
+    curve: BarCurve | None = None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from compliance import units
-from compliance.readers.errors import ReadError
+from compliance.readers.errors import AnswerError, ReadError
 from compliance.readers.quantities import Measure, read_quantity
 from compliance.readers.tensile.enquiry import Enquiry, Figure
 from compliance.readers.tensile.facts import Fact
@@ -37,7 +37,7 @@ def flat_section(width: Figure, thickness: Figure) -> Section:
     return Section(area, {"width_mm": width, "thickness_mm": thickness})
 
 
-def typed_section(text: str) -> Section:
+def typed_section(key: str, text: str) -> Section:
     """`78.5`, `0.2 in²`, `d 10` or `12.5 x 3`, in millimetres unless a unit is typed."""
 
     def figure(part: str, measure: Measure, unit: str | None = None) -> Figure:
@@ -52,7 +52,7 @@ def typed_section(text: str) -> Section:
             return flat_section(figure(width, _LENGTH, unit), figure(rest[0], _LENGTH))
         return Section(figure(text, _AREA))
     except ReadError as error:
-        raise ReadError(f"Area: {error}") from None
+        raise AnswerError(key, f"Area: {error}") from None
 
 
 def sections(facts: list[Fact], enquiry: Enquiry) -> list[Section]:

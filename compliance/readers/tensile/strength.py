@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from compliance.readers.errors import Choice, Question, ReadError
+from compliance.readers.errors import AnswerError, Choice, Question
 from compliance.readers.quantities import unambiguous
 from compliance.readers.tensile.curves import Run
 from compliance.readers.tensile.enquiry import Enquiry, Figure
 from compliance.readers.tensile.facts import place
 from compliance.readers.tensile.headings import Heading, Role
-from compliance.readers.tensile.results import Curve, TensileBar
+from compliance.readers.tensile.results import BarCurve, TensileBar
 from compliance.readers.tensile.size import Section, sections, typed_section
 from compliance.readers.tensile.tables import Record
 
@@ -93,7 +93,7 @@ def confirm_tensile_test(enquiry: Enquiry, reason: str) -> None:
         choices=(Choice("yes", "Yes, a tensile test"), Choice("no", "No")),
     )
     if enquiry.insist(question) == "no":
-        raise ReadError("The file is not of a tensile test.")
+        raise AnswerError(question.key, "The file is not of a tensile test.")
 
 
 def _checked_run(working: Working) -> Run | None:
@@ -137,7 +137,8 @@ def _doubt_the_ends(working: Working, run: Run) -> None:
         )
     whole = Choice("yes", "Yes, the highest value is one bar's peak"), Choice("no", "No")
     if problem and working.ask("whole_curve", f"{problem}. Is the peak in it?", *whole) == "no":
-        raise ReadError(f"The curve of bar {working.label} is incomplete. Export it again.")
+        message = f"The curve of bar {working.label} is incomplete. Export it again."
+        raise AnswerError("whole_curve" + working.suffix, message)
 
 
 def _stated(working: Working, role: Role) -> list[Peak]:
@@ -192,7 +193,7 @@ def _section(
     working: Working, found: list[Section], forces: list[Figure], stresses: list[Figure]
 ) -> Section | None:
     answers = working.enquiry.answers
-    typed = answers.get("area_mm2" + working.suffix) or answers.get("area_mm2")
+    key = next((key for key in ("area_mm2" + working.suffix, "area_mm2") if key in answers), None)
     settled, problem = _from_file(found, forces[0], stresses)
     proposal = settled if problem else None
     if not found and not stresses:
@@ -206,9 +207,9 @@ def _section(
             f"{problem} What is the original area in mm²? A size will do: d 10, or 12.5 x 3.",
             proposed=proposed,
         )
-    if not typed:
+    if key is None:
         return proposal or settled
-    section = typed_section(typed)
+    section = typed_section(key, answers[key])
     if settled and not agree(settled.area.value, section.area.value):
         working.notes.append(f"The typed area replaces the file's {settled.area.value:.6g} mm².")
     return section
@@ -263,7 +264,7 @@ def _choose(working: Working, candidates: list[Figure]) -> Figure | None:
     return chosen
 
 
-def _drawn(run: Run, on_curve: list[Figure], forces: list[Figure]) -> Curve:
+def _drawn(run: Run, on_curve: list[Figure], forces: list[Figure]) -> BarCurve:
     load = run.load
     converted = on_curve if run.load_role is Role.STRESS else forces[-1:]
     if not converted or load.max() <= 0:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from compliance.readers.errors import Choice, Question, ReadError
+from compliance.readers.errors import AnswerError, Choice, Question, ReadError
 from compliance.readers.numbers import to_float
 from compliance.readers.trace import clock
 from compliance.readers.trace.clock import Floats
@@ -142,9 +142,10 @@ def _typed(question: Question, answers: Mapping[str, str], limits: tuple[float, 
         raise Unsettled(question)
     value = to_float(typed.replace(",", "."), ".")
     if value is None or not limits[0] <= value <= limits[1]:
-        raise ReadError(
+        raise AnswerError(
+            question.key,
             f"The answer to {question.key} is a number from {limits[0]:g} to {limits[1]:g}: "
-            f"not {typed}."
+            f"not {typed}.",
         )
     return value
 

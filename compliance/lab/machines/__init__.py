@@ -1,0 +1,1 @@
+"""Tests of a wheel, taken from the file of the machine that made them."""
