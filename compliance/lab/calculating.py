@@ -19,6 +19,8 @@ _PROPERTIES = materials.MaterialPropertiesSchema()
 class Group(Field):
     """An object that `schema` checks."""
 
+    nested = True
+
     def __init__(self, label: str, schema: Schema, help: str = "", **options: Any) -> None:
         super().__init__(label, help, **options)
         self.schema = schema
@@ -56,6 +58,7 @@ class Rows(Group):
 class KeyOrGroup(Group):
     """The key of something in a catalogue, or an object that describes another."""
 
+    nested = False
     _KEY = Text("Key", length=60)
 
     def read(self, value: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -78,7 +78,7 @@ def load_evidence(session: Session, part_ids: Collection[int]) -> dict[int, Evid
         pair = row["part_id"], row["reference_part_id"]
         models = [analyses[each]["model_hash"] for each in pair]
         return ReferenceRecord(
-            part=parts[row["reference_part_id"]],
+            part=replace(parts[row["reference_part_id"]], geometry=None),  # No report shows it.
             statement=row["statement"],
             statement_current=models == [row["model_hash"], row["reference_model_hash"]],
             qualified_by_analysis=row["reference_rests_on_analysis"],

@@ -40,6 +40,8 @@ class Field(fields.Field[Any]):
     """Optional unless `required` or given a `default`; `shown` makes it output only."""
 
     default_error_messages = {"required": "Required.", "null": "Required."}  # noqa: RUF012
+    nested = False
+    """True where the value is an object or rows of them, which no one input or cell can hold."""
 
     def __init__(
         self,
@@ -269,6 +271,11 @@ class Schema(marshmallow.Schema):
             elif field.load_default is marshmallow.missing:
                 cleaned[name] = None
         return cleaned
+
+    @property
+    def flat(self) -> list[str]:
+        """The names of the fields that a plain form or a table can hold."""
+        return [name for name, field in self.fields.items() if not getattr(field, "nested", False)]
 
     def read(self, data: object, *, partial: bool = False) -> dict[str, Any]:
         """The checked values, or an `InvalidError` that names every field at fault."""

@@ -15,6 +15,7 @@ from compliance.lab.actor import Actor
 from compliance.lab.differences import describe_changes
 from compliance.lab.dossier import dossier_of
 from compliance.lab.errors import ConflictError, ForbiddenError, InvalidError, RefusedError
+from compliance.lab.estimates.parts import estimates_of
 from compliance.lab.fields import Choice, Link, Schema, Text
 from compliance.lab.keys import Keys
 from compliance.lab.kinds import profile
@@ -56,6 +57,7 @@ def draft(work: Work, data: object) -> Report:
             "lab": _identity(lab),
             "dossier": dossier,
             "evaluation": dossier.evaluate(),
+            "estimates": estimates_of(session, dossier.part, [dossier.application], dossier.policy),
             "author": work.actor.signature,
             "drafted_on": profile.local_date(lab)(now()),
             "customer": values.get("customer") or application.customer,

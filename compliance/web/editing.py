@@ -38,6 +38,10 @@ def parent_of(kind: Kind[Any], record: Record) -> Record | None:
     return records.get(db(), kind.searched_through[name], getattr(record, name)) if name else None
 
 
+def _inputs(kind: Kind[Any]) -> list[str]:
+    return [name for name in kind.schema.flat if name in kind.schema.load_fields]
+
+
 def _after_saving(kind: Kind[Any], record_id: int, parent: Record | None) -> str:
     if parent is not None and kind.resource in (*_SHOWN_ON_PARENT, "attachments"):
         return f"{path_to(parent)}#{kind.resource}"
@@ -55,7 +59,7 @@ def new_page(kind: Kind[Any]) -> ResponseReturnValue:
     initial = {"tested_on": TODAY, "source": "wheel" if name else "", **request.args.to_dict()}
     if like := request.args.get("like", type=int):
         model = records.get(db(), kind, like)
-        initial |= {n: getattr(model, n) for n in kind.schema.load_fields if n not in _NOT_COPIED}
+        initial |= {n: getattr(model, n) for n in _inputs(kind) if n not in _NOT_COPIED}
     form = Form("new", kind.schema, initial=initial, options=options_for(kind, fixed))
     if key := form.save(lambda work: records.create(work, kind, form.data() | fixed).id):
         message = f"The {kind.noun} was added."
@@ -63,7 +67,7 @@ def new_page(kind: Kind[Any]) -> ResponseReturnValue:
             carried = {field: form.values.get(field) for field in _CARRIED_OVER}
             return done(path_to(kind.resource, "new", **fixed | carried), message)
         return done(_after_saving(kind, key, parent), message)
-    groups = layout.grouped_fields(kind.resource, [n for n in form.fields if n != name])
+    groups = layout.grouped_fields(kind.resource, [n for n in _inputs(kind) if n != name])
     return show("records/new.html", kind=kind, form=form, parent=parent, groups=groups)
 
 
@@ -72,7 +76,7 @@ class Amendment:
 
     def __init__(self, kind: Kind[Any], record: Record) -> None:
         self.kind, self.record = kind, record
-        every = {name: getattr(record, name) for name in kind.schema.load_fields}
+        every = {name: getattr(record, name) for name in _inputs(kind)}
         self.names = [name for name in every if name not in kind.fixed]
         self.form = Form(
             "amend",

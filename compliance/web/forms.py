@@ -69,7 +69,7 @@ class Form:
         self.message = ""
         self.existing: str | None = None
         source = request.form if method == "POST" else request.args
-        self.submitted = request.method == method and source.get("_form") == name
+        self.submitted = source.get("_form") == name
         # A checkbox follows a hidden "false" of the same name, so the last value counts.
         sent = {key: source.getlist(key)[-1] for key in source} if self.submitted else g.get("held")
         self.refilled = bool(sent and sent.get("_form") == name)

@@ -11,6 +11,7 @@ from compliance.j1456.scope import HOUSINGS
 from compliance.j1456.strength import CRITICAL_AREAS, NOT_CRITICAL, area_key
 from compliance.lab import fields, measures
 from compliance.lab.errors import ConflictError, InvalidError
+from compliance.lab.estimates.geometry import Geometry, geometry_rules
 from compliance.lab.fields import Choice, Link, Quantity, RecordSchema, Text, TextList, Whole
 from compliance.lab.kind import Change, Kind
 from compliance.lab.kinds import materials
@@ -51,6 +52,7 @@ class PartSchema(RecordSchema):
     casting_process = Text("Casting process")
     supplier = Text("Supplier")
     ring_gear = Text("Ring gear", "Its part number and fit.")
+    geometry = Geometry()
     external_id = external_id()
     notes = fields.notes()
     unreviewed_changes = TextList("Changes to review", shown=True, required=True)
@@ -87,6 +89,7 @@ def _rules(change: Change[Part]) -> None:
         if material is None:
             raise InvalidError({"material": materials.UNKNOWN})
         change.values["material"] = material.key
+    geometry_rules(change)
     low, high = change["hardness_min_brinell"], change["hardness_max_brinell"]
     if low is not None and high is not None and low > high:
         raise InvalidError({"hardness_max_brinell": "Must not be below the lower limit."})

@@ -1,0 +1,1 @@
+"""Estimates in closed form. They store nothing, and none bears on a verdict."""
