@@ -24,6 +24,7 @@ def create_app(lab: Lab) -> Flask:
         SESSION_COOKIE_SECURE=proxies > 0,
         MAX_CONTENT_LENGTH=MAX_BODY_BYTES,
         MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES,
+        MAX_FORM_PARTS=2000,  # A section's corners alone can fill 900 inputs.
     )
     app.extensions.update(lab=lab, openapi=description)
     if proxies:

@@ -10,6 +10,7 @@ from compliance.api import (
     openapi,
     plm,
     reports,
+    sections,
 )
 from compliance.api.routing import PREFIX, blueprint, problem
 

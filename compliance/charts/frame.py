@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from compliance.charts.axis import Axis, Scale, extent, scale
 from compliance.charts.figure import TEXT_SIZE, Box, Line, Point, Polygon, Shape, Text
@@ -17,23 +16,21 @@ _BAR_HEIGHT = 54.0
 
 @dataclass(frozen=True)
 class ColourBar:
-    """Colours for the bands between `levels`, which rise. `colour(value)` gives a band's fill."""
+    """Colours for the bands between `labels`, which name rising levels."""
 
     title: str
-    levels: Sequence[float]
     labels: Sequence[str]
 
-    def colour(self, value: float) -> str:
-        band = sum(value >= level for level in self.levels[1:-1])
-        return ramp(band / max(len(self.levels) - 2, 1))
+    def colour(self, band: int) -> str:
+        return ramp(band / max(len(self.labels) - 2, 1))
 
     def shapes(self, left: float, right: float, top: float) -> tuple[list[Shape], float]:
         """The bar, lying level, and the height that it takes."""
-        each = (right - left) / (len(self.levels) - 1)
+        each = (right - left) / (len(self.labels) - 1)
         shapes: list[Shape] = []
-        for i, (low, high) in enumerate(pairwise(self.levels)):
+        for i in range(len(self.labels) - 1):
             cell = Box(left + i * each, top + 4, left + (i + 1) * each, top + 16)
-            shapes.append(Polygon([cell.corners], self.colour((low + high) / 2), MUTED, 0.5))
+            shapes.append(Polygon([cell.corners], self.colour(i), MUTED, 0.5))
         stride = int((max(width(label, TEXT_SIZE) for label in self.labels) + 8) / each) + 1
         for i in range(0, len(self.labels), stride):
             shapes.append(Text(left + i * each, top + 27, self.labels[i], "middle", MUTED))

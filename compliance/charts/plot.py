@@ -18,7 +18,7 @@ from itertools import cycle, groupby
 from typing import SupportsFloat
 
 from compliance.charts import palette
-from compliance.charts.axis import Axis, extent, round_step, tick_label
+from compliance.charts.axis import Axis
 from compliance.charts.figure import (
     DASH_DOT,
     DASHED,
@@ -186,18 +186,9 @@ class Plot:
         area = Area(closed, fill, outline or fill, width if outline else 0.4, outline is None)
         self._add(area, label, closed)
 
-    def colour_bar(self, title: str, low: float, high: float, bands: int = 12) -> ColourBar:
-        """Adds a bar of at most about so many bands, on round numbers that cover the range.
-
-        Contour at the result's `levels`, and fill with its `colour(value)`.
-        """
-        low, high = extent(Axis(title), (low, high))
-        step = round_step((high - low) / bands)
-        first = math.floor(low / step + 1e-9)
-        last = max(math.ceil(high / step - 1e-9), first + 1)
-        levels = [count * step for count in range(first, last + 1)]
-        self._bar = ColourBar(title, levels, [tick_label(level, step) for level in levels])
-        return self._bar
+    def colour_bar(self, bar: ColourBar) -> None:
+        """Sets the bar under the axes. Fill each band with its `colour`."""
+        self._bar = bar
 
     def figure(self) -> Figure:
         xs, ys = (list(filter(math.isfinite, values)) for values in (self._xs, self._ys))

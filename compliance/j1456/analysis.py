@@ -75,15 +75,10 @@ def compare(part: Part, reference: Reference, policy: Policy) -> Comparison:
     return Comparison(tuple(conditions), bursts, ratios)
 
 
-def _is_current(prediction: Prediction, part: Part) -> bool:
-    made_for = (prediction.material, prediction.min_tensile_mpa)
-    return made_for == (part.material, part.min_tensile_mpa)
-
-
 def _predicted_rpm(part: Part) -> tuple[Decimal, ...]:
     """Both predicted burst speeds, or none if the analysis cannot be used."""
     prediction = part.prediction
-    if prediction is None or prediction.by_peak_rpm is None or not _is_current(prediction, part):
+    if prediction is None or prediction.by_peak_rpm is None or not prediction.is_for(part):
         return ()
     return prediction.by_peak_rpm, prediction.by_mean_hoop_rpm
 
@@ -115,7 +110,7 @@ def _likeness(part: Part, reference: Reference) -> Iterator[Condition]:
 def _analysed(role: str, part: Part) -> Condition:
     if part.prediction is None:
         next_step = f"Enter the {role}'s section."
-    elif not _is_current(part.prediction, part):
+    elif not part.prediction.is_for(part):
         next_step = f"Analyse the {role}'s section again: its material or strength has changed."
     else:
         next_step = f"Give the radius of each sharp corner in the {role}'s section."

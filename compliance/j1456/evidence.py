@@ -148,6 +148,10 @@ class Prediction:
             factors=lambda name, given: {area: positive(name, given[area]) for area in given},
         )
 
+    def is_for(self, part: "Part") -> bool:
+        """Whether it was made for the part's present material and strength."""
+        return (self.material, self.min_tensile_mpa) == (part.material, part.min_tensile_mpa)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Part:

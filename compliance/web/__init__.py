@@ -4,13 +4,16 @@ from flask import Flask, g, render_template
 from flask.typing import ResponseReturnValue
 
 from compliance import __version__, units
+from compliance.charts.section import to_tenths
 from compliance.j1456.speed import shown_rpm
 from compliance.j1456.strength import area_name
 from compliance.j1456.working import VERDICT_NAMES, margin_percent, shown_max_rated
+from compliance.lab.sections.solving import NOT_MODELLED
 from compliance.serving.failures import failure_of
 from compliance.web import (
     accounts,
     admin,
+    analyses,
     details,
     display,
     editing,
@@ -24,6 +27,7 @@ from compliance.web import (
     parts,
     reports,
     routing,
+    sections,
     wheels,
 )
 
@@ -48,12 +52,14 @@ def install(app: Flask) -> None:
         moment=display.moment,
         quantity=display.quantity,
         rpm=shown_rpm,
+        to_tenths=to_tenths,
     )
     environment.globals.update(
         can=lambda role: "actor" in g and g.actor.can(role),
         lab_profile=display.lab_profile,
         layout=layout,
         margin_percent=margin_percent,
+        not_modelled=NOT_MODELLED,
         nothing=display.NOTHING,
         path_to=display.path_to,
         shown_max_rated=shown_max_rated,

@@ -23,6 +23,8 @@ from compliance.web.routing import done, page, show
 FILE = {"file": fields.Field("File", required=True)}
 _NOT_FACTS = ("id", "version", "typed", "void", "void_reason", "unreviewed_changes", "outdated")
 _OWN_PAGES = (
+    "analyses",
+    "similarities",
     "materials",
     "spin-tests",
     "parts",

@@ -22,6 +22,8 @@ from compliance.web.routing import done, page, show
 REASON = fields.ReasonSchema()
 # These have no work of their own to do, so saving one leads back to its parent.
 _SHOWN_ON_PARENT = ("tensile-bars", "hardness-readings", "spin-tests", "calibrations", "reviews")
+# A user needs a password, a review its changes, and a statement the sections side by side.
+_OWN_FORMS = ("users", "reviews", "similarities")
 _NOT_COPIED = ("revision", "external_id", "notes")
 _CARRIED_OVER = ("lot", "received_on", "condition", "tested_on", "instrument_id")
 
@@ -137,8 +139,7 @@ def void_page(kind: Kind[Any], id: int) -> ResponseReturnValue:
 
 for _kind in KINDS.values():
     for _wanted, _path, _view in (
-        # A user needs a password and a review needs its changes, so each has a form of its own.
-        (_kind.creatable and _kind.resource not in ("users", "reviews"), "new", new_page),
+        (_kind.creatable and _kind.resource not in _OWN_FORMS, "new", new_page),
         (_kind.amendable, "<int:id>/edit", edit_page),
         (_kind.voidable, "<int:id>/void", void_page),
     ):

@@ -24,7 +24,16 @@ class Section:
 
 SECTIONS = (
     Section("Work list", {"": "Work list"}),
-    Section("Parts", {"parts": "Parts", "materials": "Materials"}, also=("reviews",)),
+    Section(
+        "Parts",
+        {
+            "parts": "Parts",
+            "materials": "Materials",
+            "analyses": "Analyses",
+            "similarities": "Similarity statements",
+        },
+        also=("reviews",),
+    ),
     Section("Applications", {"applications": "Applications"}),
     Section(
         "Wheels",
@@ -48,6 +57,8 @@ COLUMNS = {
     "materials": ("name", "key", "behaviour", "density_kg_m3", "modulus_gpa", "tensile_mpa"),
     "parts": ("part_number", "revision", "name", "material", "min_tensile_mpa"),
     "reviews": ("created_at", "part_id", "reviewed_by"),
+    "analyses": ("created_at", "part_id", "by_peak_rpm", "by_mean_hoop_rpm", "analysed_by"),
+    "similarities": ("created_at", "part_id", "reference_part_id", "stated_by"),
     "applications": ("engine", "part_id", "customer", "rated_speed_rpm", "verdict"),
     "wheels": ("serial", "part_id", "lot", "received_on"),
     "tensile-bars": ("label", "wheel_id", "location", "tensile_mpa", "tested_on"),
@@ -79,6 +90,8 @@ FILTERS = {
 # What to do when a list is empty.
 FIRST_STEPS = {
     "parts": "An engineer starts by defining a part: its drawing number, material and strength.",
+    "analyses": "Open a part to enter its section.",
+    "similarities": "Open a part that has a section to compare it with a spin-tested one.",
     "applications": "An application is a part on an engine. Open a part to add one.",
     "wheels": "Open a part to register its wheels.",
     "tensile-bars": "Open a wheel to record its bars.",

@@ -16,6 +16,7 @@ from compliance.lab.kinds.parts import PARTS, REVIEWS
 from compliance.lab.kinds.reports import REPORTS
 from compliance.serving.context import db
 from compliance.store.models import Application, Report
+from compliance.web import analyses
 from compliance.web.details import detail, record_page
 from compliance.web.display import path_to, unit_system
 from compliance.web.forms import Form
@@ -42,6 +43,7 @@ def part_page(id: int) -> ResponseReturnValue:
         ],
         applications=sheet_of(APPLICATIONS, applications.all(), without="part_id"),
         review=review,
+        section=analyses.section_of(evidence),
         change_names=REDESIGN_FIELDS,
     )
 
@@ -59,6 +61,7 @@ def application_page(id: int) -> ResponseReturnValue:
         "applications/show.html",
         dossier=dossier,
         evaluation=evaluation,
+        chain=analyses.chain_of(dossier, evaluation),
         wheels=list(zip(part.wheels, evaluation.wheels, strict=True)),
         speeds=speed_chart(engine, evaluation),
         steps=list(working(part, engine, evaluation, dossier.reference, unit_system())),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from compliance.charts.axis import scale
 from compliance.charts.figure import Circle, Line, Polygon
+from compliance.charts.frame import ColourBar
 from compliance.charts.plot import Axis, Formula, Plot
 from tests.charts.checks import assert_legible, texts
 
@@ -102,12 +103,10 @@ def test_equal_aspect_keeps_a_shapes_proportions(size):
     assert (x1 - x0) / (y0 - y1) == pytest.approx(size[0] / size[1])
 
 
-def test_a_colour_bar_covers_its_range_and_darkens_all_the_way():
-    bar = plot().colour_bar("Stress, MPa", 3, 212)
-    assert bar.levels == list(range(0, 221, 20))
+def test_a_colour_bar_darkens_all_the_way():
+    bar = ColourBar("Stress, MPa", [str(level) for level in range(0, 241, 20)])
     lightness = [
-        np.dot(list(bytes.fromhex(bar.colour(level + 1)[1:])), (0.3, 0.59, 0.11))
-        for level in bar.levels[:-1]
+        np.dot(list(bytes.fromhex(bar.colour(band)[1:])), (0.3, 0.59, 0.11)) for band in range(12)
     ]
     assert (np.diff(lightness) < 0).all()
 
@@ -133,7 +132,7 @@ def test_any_data_gives_a_legible_plot(points, label, equal_aspect):
     xs, ys = [x for x, _ in points], [y for _, y in points]
     drawn.band(xs, ys, [y + 1 for y in ys], label)
     drawn.line(xs, ys, label)
-    drawn.colour_bar(label, 0, 0)
+    drawn.colour_bar(ColourBar(label, ["0", "1"]))
     for x, y in points:
         drawn.point(x, y, label)
         drawn.vline(x, "Limit")

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from compliance.lab import records, reporting, standing
 from compliance.lab.actor import Actor
+from compliance.lab.demo.sections import add_section
 from compliance.lab.keys import Keys
 from compliance.lab.kind import Kind
 from compliance.lab.kinds import profile
@@ -67,6 +68,7 @@ class Filling:
         part = self.parts[table["part_number"]] = self._add(PARTS, table)
         for wheel in table.get("wheels", ()):
             self._wheel(part, wheel)
+        add_section(self._as("engineer"), table, self.parts)
         for application in table["applications"]:
             usual = {"governed": True, "customer": "Example Engine Works", "part_id": part.id}
             key = self._add(APPLICATIONS, usual | application).id

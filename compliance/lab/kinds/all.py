@@ -3,6 +3,7 @@
 from typing import Any
 
 from compliance.lab.kind import Kind
+from compliance.lab.kinds.analyses import ANALYSES, SIMILARITIES
 from compliance.lab.kinds.applications import APPLICATIONS
 from compliance.lab.kinds.attachments import ATTACHMENTS
 from compliance.lab.kinds.bars import BARS
@@ -20,6 +21,8 @@ _ALL: tuple[Kind[Any], ...] = (
     MATERIALS,
     PARTS,
     REVIEWS,
+    ANALYSES,
+    SIMILARITIES,
     APPLICATIONS,
     WHEELS,
     BARS,

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from compliance.charts import palette
-from compliance.pdf.blocks import CAPTION, bold, heading, paragraph, subheading
+from compliance.charts.correlation import correlation_chart
+from compliance.pdf.blocks import CAPTION, bold, figure, heading, paragraph, subheading
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
 from compliance.pdf.sections import items, measurements
@@ -48,6 +49,14 @@ def blocks(report: Report) -> Iterator[Block]:
             _predicted(report, "Reference", reference.part),
         ],
     )
+    chart = correlation_chart(
+        report.part,
+        reference.part,
+        correlation,
+        report.snapshot.dossier.policy,
+        report.evaluation.required_rpm,
+    )
+    yield figure(chart, say("analysis.chart"))
     if correlation.reference_wheels:
         yield subheading("The reference's burst wheels")
         yield speeds_table(report, correlation.reference_wheels)

@@ -1,0 +1,1 @@
+"""A wheel's cross-section: entering it, solving it, and keeping a part's analysis."""

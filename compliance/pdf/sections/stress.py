@@ -1,0 +1,125 @@
+"""Finite elements on each part's section: the stress map, the figures and the evidence."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import msgspec
+
+from compliance.charts.section import stress_map, to_tenths
+from compliance.mechanics.sections import RingFit, SectionResult
+from compliance.pdf.blocks import CAPTION, bold, figure, heading, notice, paragraph, subheading
+from compliance.pdf.context import Report
+from compliance.pdf.flow import Block
+from compliance.pdf.tables import Column, facts, table
+from compliance.pdf.wording import say
+from compliance.snapshot import AnalysisRecord, PartRecord
+from compliance.units import INERTIA, LENGTH, MASS, STRESS
+
+_NOT_CONVERGED = "Not converged"
+
+
+def blocks(report: Report) -> Iterator[Block]:
+    analyses = {each.id: each for each in report.snapshot.analyses}
+    shown = [(p, analyses[p.analysis_id]) for p in report.parts if p.analysis_id in analyses]
+    if not shown:
+        return
+    yield heading("Stress analysis")
+    role = say(f"stress.role.{report.evaluation.basis}")
+    yield paragraph([say("stress.method"), " ", role], keep=True)
+    yield notice([bold(say("stress.not_modelled")), " ", say("stress.factors")])
+    for part, analysis in shown:
+        yield subheading(f"{'Part' if part is report.part else 'Reference'} {part.title}")
+        yield from _analysis(report, part, analysis)
+
+
+def _analysis(report: Report, part: PartRecord, analysis: AnalysisRecord) -> Iterator[Block]:
+    result = msgspec.convert(analysis.result, SectionResult)
+    if part.prediction and not part.prediction.is_for(part):
+        yield notice(say("stress.stale"))
+    caption = say("stress.map", speed=f"{result.speed_rpm:,.0f}")
+    yield figure(stress_map(result, report.snapshot.units), [caption, " ", result.convergence])
+    peak = result.peak
+    yield facts(
+        [
+            ("Peak stress", report.show(STRESS, peak.mpa) or _NOT_CONVERGED),
+            ("Mean hoop stress", report.show(STRESS, result.mean_hoop_mpa)),
+            ("Burst by peak", _rpm(result.burst_by_peak_rpm) or _NOT_CONVERGED),
+            ("Burst by mean hoop", _rpm(result.burst_by_mean_hoop_rpm)),
+            ("Place of the peak", _place(report, peak.r_mm, peak.z_mm) if peak.converged else None),
+            ("Mass", report.show(MASS, result.mass_kg)),
+            ("Inertia", report.show(INERTIA, result.inertia_kg_m2)),
+            ("Analysis", f"No. {analysis.id}, solver version {result.solver_version}"),
+            ("Analysed by", analysis.analysed_by),
+            *_ring_facts(report, result.ring_fit),
+        ],
+        across=2,
+    )
+    yield _areas(report, result)
+    yield _singular(report, result)
+    for number, region in enumerate(analysis.inputs["regions"], 1):
+        yield paragraph(_outline(number, region), CAPTION)
+
+
+def _rpm(speed_rpm: float | None) -> str | None:
+    return None if speed_rpm is None else f"{int(speed_rpm):,} rpm"
+
+
+def _place(report: Report, r_mm: float, z_mm: float) -> str:
+    return f"r {_length(report, r_mm)}, z {_length(report, z_mm)}"
+
+
+def _length(report: Report, mm: float) -> str | None:
+    return report.show(LENGTH, to_tenths(mm))
+
+
+def _ring_facts(report: Report, fit: RingFit | None) -> Iterator[tuple[str, str | None]]:
+    if fit is not None:
+        yield "Ring's seat, at rest", report.show(STRESS, fit.pressure_at_rest_mpa)
+        yield "Ring comes loose at", _rpm(fit.loosening_rpm) or "Never"
+        yield "Peak in the ring", report.show(STRESS, fit.peak_mpa) or _NOT_CONVERGED
+
+
+def _areas(report: Report, result: SectionResult) -> Block:
+    unit = report.unit(STRESS)
+    return table(
+        [
+            "Marked area",
+            "Centre",
+            Column("Reach", right=True),
+            Column(f"Stress, {unit}", right=True),
+            Column("Factor", right=True),
+            Column(f"With the factor, {unit}", right=True),
+        ],
+        (
+            [
+                area.name,
+                _place(report, area.r_mm, area.z_mm),
+                _length(report, area.radius_mm),
+                report.number(STRESS, area.mpa) or _NOT_CONVERGED,
+                f"{area.stress_concentration:g}",
+                report.number(STRESS, area.factored_mpa),
+            ]
+            for area in result.areas
+        ),
+    )
+
+
+def _singular(report: Report, result: SectionResult) -> Block:
+    average = Column(f"Through-thickness average, {report.unit(STRESS)}", right=True)
+    return table(
+        ["Singular point", average, "Advice"],
+        (
+            [
+                f"{number}: {_place(report, each.r_mm, each.z_mm)}",
+                report.number(STRESS, each.average_mpa),
+                each.advice,
+            ]
+            for number, each in enumerate(result.singular, 1)
+        ),
+    )
+
+
+def _outline(number: int, region: Mapping[str, Any]) -> str:
+    fit = f", shrunk on by {region['interference_mm']:g} mm" if region["interference_mm"] else ""
+    corners = " ".join(f"({r:g}, {z:g}, {fillet:g})" for r, z, fillet in region["outline"])
+    return f"Region {number}, {region['material']}{fit}. Corners (r, z, fillet) in mm: {corners}"
