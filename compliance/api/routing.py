@@ -165,7 +165,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def once(action: Callable[[Work], Any]) -> Any:
     """Runs a write and gives its answer; for a repeated `Idempotency-Key`, the first answer."""
-    key, fingerprint = request.headers.get("Idempotency-Key"), request_hash()
+    key = request.headers.get("Idempotency-Key")
+    # JSON counts in full even when it is labelled as a form, as `curl -d` labels it.
+    fingerprint = _etag(request_hash().encode() + request.query_string + request.get_data())
     with context.write() as work:
         kept = idempotency.once(
             work, key, fingerprint, lambda: {"json": _ENCODER.encode(action(work)).decode()}

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -29,7 +29,6 @@ _FEED_COLUMNS = (
     *(LogEntry.resource, LogEntry.record_id, LogEntry.action, LogEntry.at),
 )
 _START = "0"
-_LAST_DAY = date(9998, 12, 31)  # Leaves room to add a day, in any time zone.
 
 
 class LogQuerySchema(PagingSchema):
@@ -111,10 +110,9 @@ def selection(session: Session, reader: Actor, values: Mapping[str, Any]) -> Sel
         found = found.where(or_(*(column.icontains(text, autoescape=True) for column in columns)))
     zone = ZoneInfo(profile.current(session).time_zone)
     if since := values.get("since"):
-        found = found.where(LogEntry.at >= datetime.combine(min(since, _LAST_DAY), time(), zone))
+        found = found.where(LogEntry.at >= datetime.combine(since, time(), zone))
     if until := values.get("until"):
-        day_after = min(until, _LAST_DAY) + timedelta(1)
-        found = found.where(LogEntry.at < datetime.combine(day_after, time(), zone))
+        found = found.where(LogEntry.at < datetime.combine(until + timedelta(1), time(), zone))
     return found
 
 
