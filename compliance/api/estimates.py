@@ -1,10 +1,10 @@
 """Estimates in closed form. They store nothing, so a viewer or a read-only token may ask."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from compliance import mechanics
-from compliance.api.routing import body, route
+from compliance.api.routing import View, body, route
 from compliance.lab import records
 from compliance.lab.dossier import Evidence, evidence_of
 from compliance.lab.errors import NotFoundError
@@ -16,7 +16,7 @@ from compliance.serving.context import db, release
 from compliance.snapshot import ApplicationRecord, PartEstimates
 
 
-def _calculation(name: str, schema: Any, answer: type) -> Any:
+def _calculation(name: str, schema: Any, answer: type) -> Callable[[View], View]:
     return route("POST", f"/analysis/{name}", role="viewer", body=schema, answer=answer)
 
 

@@ -18,6 +18,7 @@ from compliance.web import (
     display,
     editing,
     equipment,
+    estimates,
     hardness,
     history,
     home,

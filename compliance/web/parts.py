@@ -19,6 +19,7 @@ from compliance.store.models import Application, Report
 from compliance.web import analyses
 from compliance.web.details import detail, record_page
 from compliance.web.display import path_to, unit_system
+from compliance.web.estimates.geometry import estimates_card
 from compliance.web.forms import Form
 from compliance.web.lists import sheet_of
 from compliance.web.routing import done
@@ -42,6 +43,7 @@ def part_page(id: int) -> ResponseReturnValue:
             for wheel in evidence.part.wheels
         ],
         applications=sheet_of(APPLICATIONS, applications.all(), without="part_id"),
+        estimates=estimates_card(evidence.part, evidence.applications.values(), evidence.policy),
         review=review,
         section=analyses.section_of(evidence),
         change_names=REDESIGN_FIELDS,
@@ -65,5 +67,6 @@ def application_page(id: int) -> ResponseReturnValue:
         wheels=list(zip(part.wheels, evaluation.wheels, strict=True)),
         speeds=speed_chart(engine, evaluation),
         steps=list(working(part, engine, evaluation, dossier.reference, unit_system())),
+        estimates=estimates_card(part, [engine], dossier.policy),
         reports=sheet_of(REPORTS, newest_first, without="application_id"),
     )

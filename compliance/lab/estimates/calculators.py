@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compliance import mechanics, units
@@ -167,6 +168,15 @@ def _constituent(
     if given not in known:
         raise InvalidError({field: f"Must be one of {', '.join(known)}, or its properties."})
     return known[given]
+
+
+def energy_limits(session: Session) -> list[tuple[Material, mechanics.EnergyLimits]]:
+    """Of each of the lab's materials, from the most energy per mass to the least."""
+    found = (
+        (each, mechanics.energy_limits(float(each.tensile_mpa), float(each.density_kg_m3)))
+        for each in session.scalars(select(Material))
+    )
+    return sorted(found, key=lambda pair: -pair[1].specific_energy_kj_kg)
 
 
 def save_ply(work: Work, data: object, naming: Mapping[str, Any]) -> Material:

@@ -27,7 +27,7 @@ def estimates_of(
         return None
     geometry = plain(msgspec.to_builtins(part.geometry, builtin_types=[Decimal]))
     runs = (test for wheel in part.wheels for test in wheel.spin_tests if not test.void)
-    required_rpm = _required_rpm(part, applications)
+    required_rpm = highest_required_rpm(part, applications)
     found = mechanics.estimate_part(
         disc_of(session, geometry, "geometry"),
         material_of(session, part.material, "material"),
@@ -45,12 +45,14 @@ def spin_plan(
     part: PartRecord, applications: Collection[ApplicationRecord]
 ) -> mechanics.SpinPlan | None:
     """It needs no geometry. None unless SAE J1456 covers one of the applications."""
-    if (required_rpm := _required_rpm(part, applications)) is None:
+    if (required_rpm := highest_required_rpm(part, applications)) is None:
         return None
     return mechanics.plan_spin(required_rpm, part.min_tensile_mpa, **_strengths(part))
 
 
-def _required_rpm(part: PartRecord, applications: Collection[ApplicationRecord]) -> Decimal | None:
+def highest_required_rpm(
+    part: PartRecord, applications: Collection[ApplicationRecord]
+) -> Decimal | None:
     in_scope = (each for each in applications if not any(scope_findings(part, each)))
     return max((j1456.required_rpm(each.rated_speed_rpm) for each in in_scope), default=None)
 

@@ -1,0 +1,215 @@
+"""The estimates in words: symbols, then numbers, then the value. Pages and reports print these.
+
+The numbers are in SI units, and the result in the reader's own. An underscore starts a subscript.
+"""
+
+from collections.abc import Iterator
+from math import floor
+from typing import NamedTuple
+
+from compliance import units
+from compliance.mechanics.checks import RAD_S_PER_RPM
+from compliance.mechanics.energy import EnergySwing
+from compliance.mechanics.estimates import Estimates, SpinPlan
+from compliance.mechanics.material import Material
+from compliance.mechanics.plies import DISC_SHAPE_FACTOR, RING_SHAPE_FACTOR, Fibre, Matrix, Ply
+from compliance.mechanics.results import DiscResult, Governing
+from compliance.mechanics.speed import SafeSpeed, SpeedLimit
+from compliance.units import System
+
+CRITERIA = {"hoop": "hoop stress", "radial": "radial stress", "von_mises": "von Mises stress"}
+METHODS = {"peak_stress": "Peak stress", "mean_hoop": "Mean hoop stress (Robinson)"}
+MODELS = {"thin_ring": "Thin ring", "solid_disc": "Solid disc", "bored_disc": "Bored disc"}
+
+
+class Step(NamedTuple):
+    title: str
+    symbols: str
+    numbers: str
+    result: str
+
+
+def whole_rpm(speed_rpm: float) -> str:
+    """Rounded down, so that a limit is never overstated."""
+    return f"{floor(speed_rpm):,}"
+
+
+def energy_text(energy_j: float, system: System) -> str:
+    if system == "si" and energy_j >= 1e4:
+        return f"{units.figures(energy_j / 1e3)} kJ"
+    return units.ENERGY.show(float(energy_j), system)
+
+
+def place_text(at: Governing, system: System) -> str:
+    """Plain text, since it holds a material's name."""
+    radius = units.LENGTH.show(float(at.radius_mm), system)
+    return f"{CRITERIA[at.criterion]} in layer {at.layer + 1} ({at.material}), at radius {radius}"
+
+
+def _n(value: float) -> str:
+    """Five figures, so that a four-figure result can be checked from them."""
+    text = units.figures(float(value), 5)
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+
+
+def _kinetic(title: str, inertia_kg_m2: float, speed_rpm: float, result: str) -> Step:
+    numbers = f"½ × {_n(inertia_kg_m2)} kg·m² × (π × {_n(speed_rpm)} rpm / 30)²"
+    return Step(title, "E = ½ I (π N / 30)²", numbers, result)
+
+
+def safe_speed_steps(
+    found: SafeSpeed, material: Material, diameter_mm: float, factor: float, system: System
+) -> Iterator[Step]:
+    yield Step(
+        "Allowable stress",
+        "σ_a = S / n",
+        f"{_n(material.tensile_mpa)} MPa / {_n(factor)}",
+        units.STRESS.show(found.allowable_mpa, system),
+    )
+    for limit in filter(None, (found.thin_ring, found.solid_disc, found.disc)):
+        model, density = MODELS[limit.model], _n(material.density_kg_m3)
+        stress = f"{_n(limit.allowable_mpa)} MPa"
+        symbols, numbers = "v = √(σ_a / ρ)", f"√({stress} / {density} kg/m³)"
+        if limit.model != "thin_ring":
+            step = _stress_factor(limit, material, diameter_mm)
+            yield step
+            symbols = (
+                "v = √(S_radial / n K ρ)" if limit.criterion == "radial" else "v = √(σ_a / K ρ)"
+            )
+            numbers = f"√({stress} / ({step.result} × {density} kg/m³))"
+        rim_speed = units.VELOCITY.show(limit.rim_speed_m_s, system)
+        yield Step(f"{model}: rim speed", symbols, numbers, rim_speed)
+        yield Step(
+            f"{model}: speed",
+            "N = 60 v / (π D)",
+            f"60 × {_n(limit.rim_speed_m_s)} m/s / (π × {_n(diameter_mm / 1e3)} m)",
+            f"{whole_rpm(limit.max_speed_rpm)} rpm",
+        )
+
+
+def _stress_factor(limit: SpeedLimit, material: Material, diameter_mm: float) -> Step:
+    """K is the peak stress over a thin ring's. Only a metal's has a short formula."""
+    title, poisson = f"{MODELS[limit.model]}: stress factor", _n(material.poisson)
+    factor = _n(limit.allowable_mpa * 1e6 / (material.density_kg_m3 * limit.rim_speed_m_s**2))
+    if material.behaviour == "composite":
+        solved = f"The orthotropic disc's greatest {CRITERIA[limit.criterion]}"
+        return Step(title, "K = σ_max / (ρ v²)", solved, factor)
+    if limit.model == "solid_disc":
+        return Step(title, "K = (3 + ν) / 8", f"(3 + {poisson}) / 8", factor)
+    ratio = _n(2 * limit.peak_radius_mm / diameter_mm)
+    numbers = f"(3 + {poisson} + (1 − {poisson}) × {ratio}²) / 4"
+    return Step(title, "K = (3 + ν + (1 − ν)(d / D)²) / 4", numbers, factor)
+
+
+def inertia_step(
+    swing: EnergySwing, mass_kg: float, radius_mm: float, shape_factor: float, system: System
+) -> Step:
+    numbers = f"{_n(shape_factor)} × {_n(mass_kg)} kg × ({_n(radius_mm / 1e3)} m)²"
+    return Step("Inertia", "I = k m r²", numbers, units.INERTIA.show(swing.inertia_kg_m2, system))
+
+
+def swing_steps(
+    swing: EnergySwing, high_rpm: float, low_rpm: float, system: System
+) -> Iterator[Step]:
+    for name, speed_rpm, energy_j in (
+        ("high", high_rpm, swing.energy_high_j),
+        ("low", low_rpm, swing.energy_low_j),
+    ):
+        result = energy_text(energy_j, system)
+        yield _kinetic(f"Energy at the {name} speed", swing.inertia_kg_m2, speed_rpm, result)
+    yield Step(
+        "Energy swing",
+        "ΔE = E_high − E_low",
+        f"{_n(swing.energy_high_j)} J − {_n(swing.energy_low_j)} J",
+        energy_text(swing.energy_swing_j, system),
+    )
+    yield Step(
+        "Fluctuation coefficient",
+        "C_s = (N_high − N_low) / N_mean",
+        f"({_n(high_rpm)} − {_n(low_rpm)}) / {_n(swing.mean_speed_rpm)}",
+        units.figures(swing.fluctuation_coefficient),
+    )
+
+
+def target_step(swing: EnergySwing, target: float, inertia_kg_m2: float, system: System) -> Step:
+    omega = _n(swing.mean_speed_rpm * RAD_S_PER_RPM)
+    return Step(
+        "Inertia for the target",
+        "I = ΔE / (C_s ω_mean²)",
+        f"{_n(swing.energy_swing_j)} J / ({_n(target)} × ({omega} rad/s)²)",
+        units.INERTIA.show(inertia_kg_m2, system),
+    )
+
+
+def ply_steps(
+    made: Ply, fibre: Fibre, matrix: Matrix, fraction: float, system: System
+) -> Iterator[Step]:
+    share, strength = _n(fraction), f"{_n(made.tensile_mpa)} MPa"
+    yield Step(
+        "Density",
+        "ρ = V_f ρ_f + (1 − V_f) ρ_m",
+        f"({share} × {_n(fibre.density_kg_m3)} + {_n(1 - fraction)} × "
+        f"{_n(matrix.density_kg_m3)}) kg/m³",
+        units.DENSITY.show(float(made.density_kg_m3), system),
+    )
+    yield Step(
+        "Strength along the fibres",
+        "S = V_f S_f",
+        f"{share} × {_n(fibre.tensile_mpa)} MPa",
+        units.STRESS.show(float(made.tensile_mpa), system),
+    )
+    yield Step(
+        "Orthotropy",
+        "k = √(E_hoop / E_radial)",
+        f"√({_n(made.modulus_gpa)} GPa / {_n(made.radial_modulus_gpa)} GPa)",
+        units.figures(made.orthotropy),
+    )
+    yield Step(
+        "Most energy per mass (thin ring)",
+        f"E / m = {RING_SHAPE_FACTOR} S / ρ",
+        f"{RING_SHAPE_FACTOR} × {strength} / {_n(made.density_kg_m3)} kg/m³",
+        units.SPECIFIC_ENERGY.show(made.limits.specific_energy_kj_kg, system),
+    )
+    yield Step(
+        "Most energy per volume (flat disc)",
+        f"E / V = {DISC_SHAPE_FACTOR} S",
+        f"{DISC_SHAPE_FACTOR} × {strength}",
+        units.ENERGY_DENSITY.show(made.limits.energy_density_mj_m3, system),
+    )
+
+
+def disc_steps(result: DiscResult, system: System) -> Iterator[Step]:
+    at, burst = result.governing, result.burst
+    if result.safety_factor is not None:
+        numbers = f"{_n(at.strength_mpa)} MPa / {_n(at.stress_mpa)} MPa"
+        yield Step("Safety factor", "n = S / σ", numbers, units.figures(result.safety_factor))
+        if not result.fits:  # A fit's stress does not rise with speed.
+            yield Step(
+                "Failure speed",
+                "N_f = N √n",
+                f"{_n(result.speed_rpm)} rpm × √{_n(result.safety_factor)}",
+                f"{whole_rpm(result.failure_speed_rpm)} rpm",
+            )
+    released = energy_text(burst.energy_j, system)
+    yield _kinetic("Energy at burst", result.inertia_kg_m2, burst.speed_rpm, released)
+
+
+def plan_step(plan: SpinPlan) -> Step:
+    strengths = f"{_n(plan.strongest_mpa)} MPa / {_n(plan.min_tensile_mpa)} MPa"
+    return Step(
+        "Speed to spin to",
+        "N_T = N_B √(S_strongest / S_min)",
+        f"{_n(plan.required_rpm)} rpm × √({strengths})",
+        f"{whole_rpm(plan.spin_to_rpm)} rpm",
+    )
+
+
+def part_steps(estimates: Estimates, system: System) -> Iterator[Step]:
+    disc = estimates.disc
+    if estimates.plan:
+        yield plan_step(estimates.plan)
+    for title, speed_rpm, energy_j in (
+        ("Energy at the estimated burst", disc.burst.speed_rpm, disc.burst.energy_j),
+        ("Energy to contain", estimates.containment_rpm, estimates.containment_energy_j),
+    ):
+        yield _kinetic(title, disc.inertia_kg_m2, speed_rpm, energy_text(energy_j, system))
