@@ -1,10 +1,12 @@
 """The log, which is also each record's history."""
 
+import re
 from typing import Any
 
 from flask.typing import ResponseReturnValue
 
 from compliance.lab import history, listing
+from compliance.lab.fields import Moment
 from compliance.lab.kinds.all import KINDS
 from compliance.lab.kinds.profile import LAB
 from compliance.serving.context import actor, db
@@ -13,6 +15,7 @@ from compliance.web.lists import filter_form, given_filters, pager, paging
 from compliance.web.routing import page, show
 
 _LONGEST = 300
+_HASH = re.compile("(?:sha256:)?([0-9a-f]{12})[0-9a-f]{52}")
 
 
 @page("/log", role="viewer")
@@ -29,15 +32,20 @@ def _told(entry: history.Entry) -> list[tuple[str, Any, Any]]:
     """Each changed field's label, with its old and new value in words."""
     kind = (KINDS | {LAB.resource: LAB}).get(entry.resource)
     told = []
-    for name, *values in entry.changes():
+    for name, old, new in entry.changes():
         field = kind.schema.fields.get(name) if kind else None
         label = getattr(field, "label", name.replace("_", " ").capitalize())
-        old, new = (value_of(field, _plain(value), name) for value in values)
-        told.append((label, old, new))
+        shown_old = None if old is None else value_of(field, _plain(field, old), name)
+        told.append((label, shown_old, value_of(field, _plain(field, new), name)))
     return told
 
 
-def _plain(value: Any) -> Any:
+def _plain(field: Any, value: Any) -> Any:
+    """A logged value as a page shows it. The API gives long ones whole."""
+    if isinstance(field, Moment) and value:
+        return field.read(value)
+    if isinstance(value, str) and (digest := _HASH.fullmatch(value)):
+        return f"{digest[1]}…"
     if not isinstance(value, dict):
         return value
     text = "; ".join(f"{name}: {item}" for name, item in value.items())

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from compliance.j1456 import required_rpm
 from compliance.j1456.hardness import uniformity
+from compliance.j1456.scope import scope_findings
 from compliance.j1456.strength import exclusion
 from compliance.j1456.warnings import part_warnings
 from compliance.j1456.wheel import assess
@@ -60,6 +61,7 @@ def wheel_page(id: int) -> ResponseReturnValue:
         statuses=[
             (application, tested.status(required_rpm(application.rated_speed_rpm)))
             for application in evidence.applications.values()
+            if not any(scope_findings(part, application))
         ],
         warnings=[each for each in part_warnings(part, policy) if each.serial == wheel.serial],
         excluded={bar.id: exclusion(bar, part) for bar in wheel.bars},

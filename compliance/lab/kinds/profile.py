@@ -56,7 +56,7 @@ class LabSchema(RecordSchema):
         "A one-person lab can switch this off; its reports then say so.",
         default=True,
     )
-    reference_bursts = Whole("Bursts needed of a reference", high=100, required=True)
+    reference_bursts = Whole("Reference bursts needed", high=100, required=True)
     diameter_within_percent = Quantity("Diameter within", measures.TOLERANCE, required=True)
     scatter_within_percent = Quantity("Bursts within", measures.TOLERANCE, required=True)
     prediction_within_percent = Quantity("Prediction within", measures.TOLERANCE, required=True)
