@@ -52,3 +52,8 @@ def serving(settings, *arguments, command=COMMAND, **options):
             yield server
         finally:
             process.kill()
+
+
+def demo_password(server):
+    """Waits until the demo is filled."""
+    return next(line for line in server.process.stdout if line.startswith("Password")).split()[-1]

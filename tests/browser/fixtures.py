@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from playwright.sync_api import sync_playwright
 from werkzeug.serving import make_server
 
 from tests.clients import PASSWORD
@@ -11,13 +12,15 @@ from tests.tools import program
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
+def launch(playwright):
+    path = program("chromium", "chromium-browser", "google-chrome")
+    return playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
 @pytest.fixture(scope="module")
 def browser():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    from playwright.sync_api import sync_playwright
-
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield launch(playwright)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from compliance.lab.settings import Settings
-from tests.servers import serving
+from tests.servers import demo_password, serving
 
 pytestmark = pytest.mark.sqlite_only
 
@@ -58,7 +58,7 @@ def test_every_page_of_an_empty_lab(visit, site):
 
 def test_every_page_of_the_demo_on_a_tablet(visit, tmp_path):
     with serving(Settings.load(data_dir=str(tmp_path)), "--demo") as server:
-        password = [server.line() for _ in range(3)][-1].split()[-1]
+        password = demo_password(server)
         tablet = {"viewport": {"width": 820, "height": 1180}}
         seen, faults = _crawl(visit(server.url, "admin", password, **tablet))
     assert len(seen) > 70 and faults == []
