@@ -11,6 +11,7 @@ from compliance.api import (
     plm,
     reports,
     sections,
+    spreadsheets,
 )
 from compliance.api.routing import PREFIX, blueprint, problem
 

@@ -6,7 +6,7 @@ import click
 from sqlalchemy.exc import DBAPIError
 
 from compliance import __version__
-from compliance.cli import accounts, audit, backups, certificates, serve
+from compliance.cli import accounts, audit, backups, certificates, serve, spreadsheets
 from compliance.lab.errors import RefusedError
 from compliance.store.database import OUTAGES, DatabaseRefusedError, cause_of
 
@@ -36,6 +36,7 @@ def main() -> None:
 main.add_command(serve.serve)
 main.add_command(accounts.user)
 main.add_command(accounts.token)
+main.add_command(spreadsheets.import_file)
 main.add_command(audit.check)
 main.add_command(audit.verify)
 main.add_command(backups.backup)

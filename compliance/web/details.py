@@ -34,6 +34,8 @@ _OWN_PAGES = (
     "instruments",
     "users",
     "tokens",
+    "imports",
+    "column-mappings",
 )
 
 

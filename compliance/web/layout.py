@@ -58,7 +58,11 @@ SECTIONS = (
             "sections": "Section",
         },
     ),
-    Section("Import", {"import": "Import"}, "technician", also=("imports",)),
+    Section(
+        "Import",
+        {"import": "Import", "imports": "Imported files", "column-mappings": "Column mappings"},
+        "technician",
+    ),
     Section("Log", {"log": "Log", "attachments": "Attachments"}),
     Section("Admin", {"lab": "Lab settings", "users": "Users", "tokens": "API tokens"}, "admin"),
 )
@@ -85,6 +89,8 @@ COLUMNS = {
     ),
     "attachments": ("filename", "caption", "record_type", "created_at"),
     "reports": ("number", "application_id", "verdict", "status", "issued_at"),
+    "imports": ("filename", "kind", "added", "skipped", "created_at"),
+    "column-mappings": ("name", "kind", "created_at"),
     "users": ("name", "full_name", "role", "active"),
     "tokens": ("label", "user_id", "read_only", "expires_at", "revoked_at"),
 }
@@ -112,6 +118,8 @@ FIRST_STEPS = {
     "calibrations": "Open an instrument to record its calibration.",
     "attachments": "Open a record to attach a photo, a drawing or a raw file.",
     "reports": "Open an application to draft its report.",
+    "imports": "Each file that is imported is kept, and is listed here.",
+    "column-mappings": "When you preview a file, you can save how its columns are read.",
     "tokens": "Make one under Account, or open a user to make one for them.",
 }
 

@@ -9,6 +9,7 @@ from compliance.lab.kinds.attachments import ATTACHMENTS
 from compliance.lab.kinds.bars import BARS
 from compliance.lab.kinds.equipment import CALIBRATIONS, INSTRUMENTS
 from compliance.lab.kinds.hardness import HARDNESS_READINGS
+from compliance.lab.kinds.imports import COLUMN_MAPPINGS, IMPORTS
 from compliance.lab.kinds.materials import MATERIALS
 from compliance.lab.kinds.parts import PARTS, REVIEWS
 from compliance.lab.kinds.reports import REPORTS
@@ -32,6 +33,8 @@ _ALL: tuple[Kind[Any], ...] = (
     CALIBRATIONS,
     ATTACHMENTS,
     REPORTS,
+    IMPORTS,
+    COLUMN_MAPPINGS,
     USERS,
     TOKENS,
 )

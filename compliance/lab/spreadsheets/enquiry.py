@@ -1,0 +1,34 @@
+"""The questions that one reading of a spreadsheet raises."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from compliance.readers.errors import Question
+from compliance.readers.unsettled import choose
+
+
+class Enquiry:
+    """Reading goes on with a proposal, so that the preview can show what would follow from it."""
+
+    def __init__(self, answers: Mapping[str, str]) -> None:
+        self.answers = dict(answers)
+        self.asked: list[Question] = []
+        self.open: list[Question] = []
+        self.assumed: dict[str, str] = {}
+        """Key -> the answer, or else the proposal."""
+
+    def ask(self, question: Question) -> str | None:
+        answer = self.answers.get(question.key)
+        if answer is None:
+            self.open.append(question)
+            answer = question.proposed
+        elif question.choices:
+            choose(question, self.answers)
+        self.asked.append(replace(question, proposed=answer))
+        if answer is not None:
+            self.assumed[question.key] = answer
+        return answer
+
+    @property
+    def stuck(self) -> bool:
+        return any(question.proposed is None for question in self.open)

@@ -1,0 +1,181 @@
+"""Imports a spreadsheet: all of it or none.
+
+`plan` does the slow work on a reading session, and is the whole of a preview. `store` holds the
+write lock only to insert, unless a record on which the plan rests has changed in between.
+"""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from compliance.lab import files, log
+from compliance.lab.actor import Actor
+from compliance.lab.errors import InvalidError, RefusedError
+from compliance.lab.fields import Schema
+from compliance.lab.kinds.imports import ColumnsField, check_columns, kind_field, saved_mappings
+from compliance.lab.questions import Answers, refusing, require_answers
+from compliance.lab.search import key_of
+from compliance.lab.spreadsheets.cells import Cells
+from compliance.lab.spreadsheets.checking import Checked, Checker
+from compliance.lab.spreadsheets.enquiry import Enquiry
+from compliance.lab.spreadsheets.layout import Column, Columns, lay_out
+from compliance.lab.spreadsheets.targets import TARGETS, Target
+from compliance.lab.work import Work
+from compliance.store.models import Import, LogEntry, Material
+
+Progress = Callable[[int, int], None]
+"""Is told how many more rows are done, and of how many."""
+_BATCH = 1000
+
+
+class ImportOptionsSchema(Schema):
+    kind = kind_field()
+    columns = ColumnsField(default=dict)
+    answers = Answers()
+
+
+OPTIONS = ImportOptionsSchema()
+
+
+@dataclass(frozen=True)
+class Upload:
+    target: Target
+    filename: str
+    content: bytes
+    columns: Columns
+    answers: Mapping[str, str]
+
+    @classmethod
+    def of(cls, filename: str, content: bytes, options: object) -> "Upload":
+        values = OPTIONS.read(options)
+        target = TARGETS[values["kind"]]
+        columns = check_columns(target, values["columns"])
+        return cls(target, files.plain_name(filename), content, columns, values["answers"])
+
+
+@dataclass
+class Plan:
+    upload: Upload
+    log_id: int
+    """The newest entry of the log when it was made."""
+    sheet: str
+    head_row: int
+    row_count: int
+    columns: list[Column]
+    mapping: str | None
+    enquiry: Enquiry
+    missing: list[str]
+    checked: Checked = field(default_factory=Checked)
+
+    @property
+    def examined(self) -> bool:
+        """Whether enough was known to check the rows."""
+        return not (self.missing or self.enquiry.stuck)
+
+    def chosen_columns(self) -> dict[str, str | None]:
+        """The mapping as it can be saved, with the units that were asked for."""
+        chosen = {}
+        for column in self.columns:
+            unit = self.enquiry.assumed.get(f"unit.{column.field}")
+            # A column that is empty today must not be left out on the day that it is filled in.
+            if column.field or (column.example and not column.exported):
+                chosen[column.head] = f"{column.field}:{unit}" if unit else column.field
+        return chosen
+
+    def refuse_unless_ready(self) -> None:
+        known = self.upload.target.fields
+        if self.missing:
+            listed = ", ".join(f"{known[name].label} ({name})" for name in self.missing)
+            raise InvalidError({"columns": f"No column gives: {listed}. Add or map each."})
+        require_answers(self.enquiry.open)
+        if bad := self.checked.faults:
+            raise RefusedError(
+                f"Nothing was stored. Rows with faults: {len(bad):,} of {self.row_count:,}.",
+                {f"rows.{n}.{name}": text for n in bad for name, text in bad[n].items()},
+            )
+
+
+def _silent(done: int, of: int) -> None:
+    """Progress that nobody watches."""
+
+
+def plan(session: Session, actor: Actor, upload: Upload, progress: Progress = _silent) -> Plan:
+    target, enquiry = upload.target, Enquiry(upload.answers)
+    actor.require(target.kind.role)
+    log_id = log.head(session)[0]
+    saved = saved_mappings(session, target)
+    with refusing():
+        layout = lay_out(target, upload.content, upload.columns, saved, enquiry)
+        cells = Cells(target, layout, _material_keys(session), enquiry)
+    count = len(layout.rows)
+    made = Plan(
+        *(upload, log_id, layout.sheet, layout.head_row, count, layout.columns, layout.mapping),
+        enquiry=enquiry,
+        missing=cells.missing,
+    )
+    if made.examined:
+        checker = Checker(Work(session, actor), target, cells)
+        made.checked = checker.check(layout.rows, lambda done: progress(done, count))
+    return made
+
+
+def store(work: Work, planned: Plan, progress: Progress = _silent) -> Import:
+    """Uses up the plan's rows, so that their memory is free for judging the parts."""
+    upload, kind = planned.upload, planned.upload.target.kind
+    work.actor.require(kind.role)
+    planned.refuse_unless_ready()
+    if _overtaken(work.session, planned):
+        planned.checked.new.clear()
+        planned = plan(work.session, work.actor, upload)
+        planned.refuse_unless_ready()
+    new, count = planned.checked.new, len(planned.checked.new)
+    record = work.add(
+        Import(
+            kind=kind.resource,
+            filename=upload.filename,
+            sha256=files.store(work, upload.content),
+            added=count,
+            skipped=planned.checked.skipped,
+        )
+    )
+    while batch := new[:_BATCH]:
+        del new[:_BATCH]
+        reasons = [
+            f"Row {number} of {upload.filename} (import {record.id})." for number, _ in batch
+        ]
+        for added in work.add_many(kind.model, [values for _, values in batch], reasons):
+            kind.after_create(work, added)
+        progress(len(batch), count)
+    return record
+
+
+def _material_keys(session: Session) -> dict[str, str]:
+    """By name or key. A name that two materials share stands for neither."""
+    rows = session.execute(select(Material.key, Material.name)).all()
+    names = [key_of(name) for _, name in rows]
+    keys = {name: row.key for name, row in zip(names, rows, strict=True) if names.count(name) == 1}
+    return keys | {row.key: row.key for row in rows}
+
+
+def _overtaken(session: Session, planned: Plan) -> bool:
+    """Whether a change since the plan could alter what it found."""
+    target, anchors = planned.upload.target, planned.checked.anchors
+    own, name = target.kind.resource, target.identity[0]
+    since = select(LogEntry.resource, LogEntry.action, LogEntry.after).where(
+        LogEntry.id > planned.log_id,
+        LogEntry.resource.in_((own, "parts", "wheels")),
+        LogEntry.action != "verdict_changed",
+    )
+    for resource, action, after in session.execute(since):
+        if resource == own:
+            state: dict[str, Any] = json.loads(after)
+            anchor = state[name] if name in target.links else key_of(state[name])
+            if anchor in anchors or state.get("external_id"):
+                return True
+        if action != "created" and resource in ("parts", "wheels"):
+            return True
+    return False

@@ -1,0 +1,82 @@
+"""What a person or a program is shown of a plan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from compliance.lab.spreadsheets.importing import Plan
+from compliance.readers.errors import Question
+
+SAMPLE_ROWS = 10
+
+
+@dataclass(frozen=True)
+class SheetColumn:
+    """`field` is null for a column that is not read; it is `unmatched` unless that was chosen."""
+
+    head: str
+    field: str | None
+    unit: str | None
+    example: str
+    unmatched: bool
+
+
+@dataclass(frozen=True)
+class RowFault:
+    row: int
+    field: str
+    message: str
+
+
+@dataclass(frozen=True)
+class SampleRow:
+    row: int
+    values: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class SheetPreview:
+    """What an import would do, given the proposed answers. It goes through only if `ready`.
+
+    `new` and `skipped` are null while `missing` fields or `questions` keep the rows unchecked.
+    """
+
+    ready: bool
+    sheet: str | None
+    head_row: int
+    mapping: str | None
+    columns: list[SheetColumn]
+    missing: list[str]
+    questions: list[Question]
+    rows: int
+    new: int | None
+    skipped: int | None
+    faults: list[RowFault]
+    sample: list[SampleRow]
+
+
+def preview_of(plan: Plan) -> SheetPreview:
+    checked, known = plan.checked, plan.upload.target.kind.schema.fields
+    return SheetPreview(
+        ready=plan.examined and not (plan.enquiry.open or checked.faults),
+        sheet=plan.sheet or None,
+        head_row=plan.head_row,
+        mapping=plan.mapping,
+        columns=[
+            SheetColumn(c.head, c.field, c.unit, str(c.example), not c.matched)
+            for c in plan.columns
+        ],
+        missing=plan.missing,
+        questions=plan.enquiry.open,
+        rows=plan.row_count,
+        new=len(checked.new) if plan.examined else None,
+        skipped=checked.skipped if plan.examined else None,
+        faults=[
+            RowFault(number, name, message)
+            for number, faults in checked.faults.items()
+            for name, message in faults.items()
+        ],
+        sample=[
+            SampleRow(number, {name: value for name, value in values.items() if name in known})
+            for number, values in checked.new[:SAMPLE_ROWS]
+        ],
+    )

@@ -1,0 +1,92 @@
+"""The kinds that a spreadsheet can add, what their columns hold, and what makes two the same."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from compliance.lab.fields import Field, Flag, Link, Text, TextList
+from compliance.lab.kind import Kind
+from compliance.lab.kinds.applications import APPLICATIONS
+from compliance.lab.kinds.bars import BARS
+from compliance.lab.kinds.equipment import CALIBRATIONS, INSTRUMENTS
+from compliance.lab.kinds.hardness import HARDNESS_READINGS
+from compliance.lab.kinds.materials import MATERIALS
+from compliance.lab.kinds.parts import PARTS
+from compliance.lab.kinds.spin_tests import SPIN_TESTS
+from compliance.lab.kinds.wheels import WHEELS
+
+# Resource -> the columns by which people name one. The first must be given.
+NAMED_BY = {
+    "parts": ("part_number", "revision"),
+    "wheels": ("serial", "part_number", "revision"),
+    "instruments": ("instrument",),
+}
+_NAMES = {
+    "part_number": ("Part number", "May be left out if only one wheel has the serial."),
+    "revision": ("Revision", "May be left out if the part has only one."),
+    "serial": ("Serial", "Of a wheel that is already registered."),
+    "instrument": ("Instrument", "Its name, as listed under Equipment."),
+}
+# What a form cannot set, but a record must not lose on its way from one lab to another.
+_STANDING: dict[str, Field] = {
+    "void": Flag("Voided", "Yes if it no longer counts."),
+    "void_reason": Text("Why voided", length=2000),
+    "unreviewed_changes": TextList("Changes to review", "Clause 4.2 changes that await a review."),
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    kind: Kind[Any]
+    identity: tuple[str, ...]
+    """A row with these values is about that stored record. The first is looked up by index."""
+    unique: bool = False
+    """No two records have one identity, so a row that is repeated is still one record."""
+    apart: tuple[str, ...] = ()
+    """A row that differs from the record in one of these is another record after all."""
+    result: tuple[str, ...] = ()
+    """A row that differs from a voided record in one of these is its retest."""
+
+    @cached_property
+    def links(self) -> Mapping[str, Link]:
+        return {n: f for n, f in self.kind.schema.load_fields.items() if isinstance(f, Link)}
+
+    @cached_property
+    def standing(self) -> Mapping[str, Field]:
+        return {name: f for name, f in _STANDING.items() if name in self.kind.schema.fields}
+
+    @cached_property
+    def fields(self) -> Mapping[str, Field]:
+        """What a column can hold: the schema's fields, with names in place of links."""
+        found: dict[str, Any] = {}
+        for name, field in self.kind.schema.load_fields.items():
+            if isinstance(field, Link):
+                for place, column in enumerate(NAMED_BY[field.resource]):
+                    label, help = _NAMES[column]
+                    if (column, place) == ("part_number", 0):
+                        help = "Of a part that is already defined."
+                    found[column] = Text(label, help, required=field.required and place == 0)
+            else:
+                found[name] = field
+        first = sorted(found, key=lambda name: (name not in _NAMES, not found[name].required))
+        return {name: found[name] for name in first} | dict(self.standing)
+
+
+# In the order in which an empty lab takes them.
+_ALL = (
+    Target(MATERIALS, ("key",), unique=True),
+    Target(INSTRUMENTS, ("name",), unique=True),
+    Target(
+        CALIBRATIONS,
+        ("instrument_id", "certificate"),
+        result=("valid_from", "valid_until", "uncertainty_percent"),
+    ),
+    Target(PARTS, ("part_number", "revision"), unique=True),
+    Target(APPLICATIONS, ("part_id", "engine"), apart=("customer", "external_id")),
+    Target(WHEELS, ("serial", "part_id"), unique=True),
+    Target(BARS, ("wheel_id", "label"), result=("tensile_mpa", "tested_on")),
+    Target(HARDNESS_READINGS, ("wheel_id", "tested_on", "location", "brinell")),
+    Target(SPIN_TESTS, ("wheel_id", "tested_on", "outcome", "speed_rpm")),
+)
+TARGETS = {target.kind.resource: target for target in _ALL}
