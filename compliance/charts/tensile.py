@@ -20,11 +20,16 @@ def curve_chart(label: str, curve: BarCurve, system: System) -> Figure:
     top = values[curve.peak]
     plot = Plot(
         f"The curve of bar {label}. Its peak is {peak}.",
-        Axis(curve.x_label),
-        Axis(title, high=1.2 * top if top > 0 else None, zero=True),
+        Axis(curve.x_label, _start(curve.x)),
+        Axis(title, _start(values), 1.2 * top if top > 0 else None, zero=True),
         width=440,
         height=190,
     )
     plot.line(curve.x, values, dash=SOLID)
     plot.point(curve.x[curve.peak], top, f"Peak {peak}")
     return plot.figure()
+
+
+def _start(values: tuple[float, ...]) -> float | None:
+    """A little noise below zero should not cost the plot a whole division."""
+    return 0 if -0.15 * max(values) < min(values) < 0 else None

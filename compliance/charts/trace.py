@@ -59,11 +59,11 @@ def close_up(trace: Trace, outcome: str | None, speed_rpm: Decimal | int) -> Fig
     return plot.figure()
 
 
-def channel_charts(trace: Trace, height: float = 90) -> list[Figure]:
+def channel_charts(trace: Trace, height: float = 110) -> list[Figure]:
     figures = []
     for name, values in trace.channels.items():
-        plot = Plot(f"{name} against time", _whole(trace), Axis(""), height=height)
-        plot.line(trace.time_s, values, name, colour=palette.MUTED, dash=SOLID, width=1.2)
+        plot = Plot(f"{name} against time", _whole(trace), Axis(name), height=height)
+        plot.line(trace.time_s, values, colour=palette.MUTED, dash=SOLID, width=1.2)
         if trace.event_s is not None:
             plot.vline(trace.event_s)
         figures.append(plot.figure())

@@ -77,8 +77,13 @@ def _area_mm2(change: Change[TensileBar]) -> Decimal | None:
     return area or from_size or None
 
 
+def stored_mpa(computed: Decimal) -> Decimal:
+    """Rounded up, since the stronger bar derates more."""
+    return trimmed(computed.quantize(Decimal("0.01"), ROUND_CEILING))
+
+
 def _strength(change: Change[TensileBar]) -> Decimal:
-    """As typed; or force over original area, rounded up, since the stronger bar derates more."""
+    """As typed, or force over original area."""
     force, area = change["force_n"], _area_mm2(change)
     typed: Decimal | None = change.values.get("tensile_mpa")
     if force is None or area is None:
@@ -86,7 +91,7 @@ def _strength(change: Change[TensileBar]) -> Decimal:
             field = "area_mm2" if force else "tensile_mpa"
             raise InvalidError({field: "Give the strength, or the force and the bar's size."})
         return Decimal(change["tensile_mpa"])
-    computed = trimmed((force / area).quantize(Decimal("0.01"), ROUND_CEILING))
+    computed = stored_mpa(force / area)
     if typed is not None and abs(typed - computed) > computed * _AGREEMENT:
         message = f"Force and size give {STRESS.show(computed)}. Correct one, or leave this empty."
         raise InvalidError({"tensile_mpa": message})

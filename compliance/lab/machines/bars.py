@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from compliance.lab import measures, records
-from compliance.lab.errors import ConflictError, InvalidError, RefusedError
+from compliance.lab.errors import ConflictError, InvalidError
 from compliance.lab.fields import Day, Flag, Quantity, Schema, Text
 from compliance.lab.kinds.bars import BARS
 from compliance.lab.machines.exports import Export, earlier_bars
@@ -71,7 +71,7 @@ class _Adding:
         export, prefix = selection.export, selection.prefix
         earlier = earlier_bars(self.work.session, export, self.wheel)
         had = {i: each.bar.id for i, each in earlier.items() if each.certain and each.on_this_wheel}
-        self.done.skipped.extend(had.values())
+        self.done.skipped.extend(sorted(had.values()))
         rows = {index: row for index, row in selection.rows.items() if index not in had}
         asked = export.questions(rows) if rows or not export.found.bars else []
         self.faults |= {f"{prefix}answers.{question.key}": question.text for question in asked}
@@ -79,19 +79,24 @@ class _Adding:
         for index, row in rows.items():
             path, other = f"{prefix}bars.{index}", earlier.get(index)
             try:
-                if other and other.certain:
-                    self.conflicts[path] = other.text
-                elif not CHOSEN_BAR.read(row)["add_anyway"] and other:
-                    self.conflicts[f"{path}.add_anyway"] = other.text
-                elif not asked:
+                anyway = CHOSEN_BAR.read(row)["add_anyway"]
+            except InvalidError as error:
+                self.faults |= {f"{path}.{name}": text for name, text in error.fields.items()}
+                continue
+            if other and (other.certain or not anyway):
+                self.conflicts[path if other.certain else f"{path}.add_anyway"] = other.text
+            elif not asked:
+                try:
                     added.append(self._bar(export, index, row))
-            except RefusedError as error:
-                self._blame(error, path, dated=export.values(index).get("tested_on") or _dated(row))
+                except InvalidError as error:
+                    self._blame(error, path, dated="tested_on" in export.values(index))
         keep(self.work, export.upload, added, len(had))
         self.done.added.extend(bar.id for bar, _ in added)
 
     def _bar(self, export: Export, index: int, row: Mapping[str, Any]) -> tuple[TensileBar, str]:
-        given = {name: value for name, value in row.items() if _given(value)}
+        given = {
+            name: value for name, value in row.items() if value is not None and str(value).strip()
+        }
         given.pop("add_anyway", None)
         found, bar = export.values(index), export.found.bars[index]
         origin = bar.origins.get("tensile_mpa")
@@ -110,20 +115,11 @@ class _Adding:
             f"Bar {index + 1} of {len(export.found.bars)} in the file. Strength: {origin}",
         )
 
-    def _blame(self, error: RefusedError, path: str, dated: object) -> None:
+    def _blame(self, error: InvalidError, path: str, *, dated: bool) -> None:
         for name, message in error.fields.items():
             if name in SHARED and not (name == "tested_on" and dated):
                 self.faults[name] = message
-            elif name in BARS.schema.load_fields and name not in CHOSEN_BAR.load_fields:
-                # The file's force and size cannot be edited, but its strength can be replaced.
-                self.faults[f"{path}.tensile_mpa"] = message
             else:
-                self.faults[f"{path}.{name}"] = message
-
-
-def _given(value: object) -> bool:
-    return value is not None and str(value).strip() != ""
-
-
-def _dated(row: Mapping[str, Any]) -> bool:
-    return _given(row.get("tested_on"))
+                # The file's force and size cannot be edited, but its strength can be replaced.
+                own = name if name in CHOSEN_BAR.load_fields else "tensile_mpa"
+                self.faults[f"{path}.{own}"] = message

@@ -2,17 +2,19 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, Decimal
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from compliance.lab import measures
+from compliance.lab.kinds.bars import stored_mpa
 from compliance.lab.machines.uploads import Upload
 from compliance.lab.questions import refusing
 from compliance.readers import tensile
 from compliance.readers.errors import Question
+from compliance.readers.tensile.reader import MAX_LABEL_CHARS
 from compliance.readers.tensile.strength import agree
 from compliance.store.models import TensileBar, Wheel
 from compliance.units import STRESS, trimmed
@@ -51,7 +53,7 @@ class Export:
         whole = len(details) == sum(1 for given in _DETAILS if getattr(bar, given))
         consistent = not (force and area) or agree(force / area, bar.tensile_mpa)
         values |= details if whole and consistent else {}
-        return values | {"tensile_mpa": _exact(bar.tensile_mpa)}
+        return values | {"tensile_mpa": stored_mpa(_exact(bar.tensile_mpa))}
 
     def questions(self, indices: Collection[int]) -> list[Question]:
         """Those that are open and bear on these bars."""
@@ -62,19 +64,15 @@ class Export:
 def read_export(upload: Upload, answers: Mapping[str, str]) -> Export:
     with refusing():
         found = tensile.read_tensile(upload.content, answers)
-    return Export(upload, replace(found, bars=tuple(map(_rounded, found.bars))))
+    name = upload.name.rsplit(".", 1)[0].strip()[:MAX_LABEL_CHARS]
+    if name and [bar.label for bar in found.bars] == ["1"]:
+        # One file for each bar: only the files' names tell them apart.
+        found = replace(found, bars=(replace(found.bars[0], label=name),))
+    return Export(upload, found)
 
 
 def _exact(value: float) -> Decimal:
     return trimmed(Decimal(str(value)))
-
-
-def _rounded(bar: tensile.TensileBar) -> tensile.TensileBar:
-    """Upwards, like a strength typed as force and size: the stronger bar derates more."""
-    if bar.tensile_mpa is None:
-        return bar
-    rounded = _exact(bar.tensile_mpa).quantize(Decimal("0.01"), ROUND_CEILING)
-    return replace(bar, tensile_mpa=float(rounded))
 
 
 @dataclass(frozen=True)
@@ -121,7 +119,7 @@ def earlier_bars(session: Session, export: Export, wheel: Wheel) -> dict[int, Ea
     for bar, serial in sorted(imported, key=lambda row: not row[0].void):
         here = bar.wheel_id == wheel.id
         if here or not bar.void:
-            found[indices[bar.import_key]] = Earlier(bar, serial, here, certain=not bar.void)
+            found[indices[str(bar.import_key)]] = Earlier(bar, serial, here, certain=not bar.void)
     return found
 
 

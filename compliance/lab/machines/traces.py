@@ -68,7 +68,7 @@ def read_log(upload: Upload, answers: Mapping[str, str]) -> SpeedLog:
 
 
 def trace_of(test: SpinTest) -> Trace | None:
-    return msgspec.convert(test.trace, Trace | None)  # type: ignore[no-any-return]
+    return msgspec.convert(test.trace, Trace | None)
 
 
 def _key(trace: Trace) -> str:

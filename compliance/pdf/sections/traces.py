@@ -35,4 +35,4 @@ def _log(test: SpinTestRecord, trace: Trace) -> Iterator[Block]:
     yield figure(run_chart(trace, test.outcome, test.speed_rpm, height=170))
     if not trace.bears_out(test.outcome, test.speed_rpm):
         yield notice(say("traces.differs", proposal=trace.proposal))
-    yield from map(figure, channel_charts(trace, height=60))
+    yield from map(figure, channel_charts(trace, height=95))

@@ -29,14 +29,16 @@ def drop_page(wheel: Wheel, what: str, most: int) -> ResponseReturnValue:
     form = Form(f"{what}-files", extra=FILE)
 
     def hold(work: Work) -> str:
-        sent = {content: name for name, content in reversed(uploads())}
+        sent: dict[bytes, str] = {}
+        for name, content in uploads():
+            sent.setdefault(content, name)
         if len(sent) > most:
             raise InvalidError({"file": f"Choose at most {most} at a time."})
         if max(map(len, sent)) > files.MAX_FILE_BYTES:
             raise TooLargeError(
                 fields={"file": f"Must be at most {files.MAX_FILE_BYTES >> 20} MB."}
             )
-        return " ".join(held.hold(work, name, content) for content, name in reversed(sent.items()))
+        return " ".join(held.hold(work, name, content) for content, name in sent.items())
 
     if tokens := form.save(hold):
         return redirect(path_to(wheel, "import", what, files=tokens), 303)
@@ -55,7 +57,8 @@ def read_answered(
     form: Form, prefix: str, read: Callable[[Mapping[str, str]], T]
 ) -> tuple[T | None, dict[str, str]]:
     """The reading and its faults. A faulty answer is set aside, so its question is shown again."""
-    answers, faults = answers_in(form, f"{prefix}answers"), {}
+    answers = answers_in(form, f"{prefix}answers")
+    faults: dict[str, str] = {}
     while True:
         try:
             return read(answers), faults

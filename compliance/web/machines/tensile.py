@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from flask.typing import ResponseReturnValue
 
@@ -25,7 +27,7 @@ from compliance.web.routing import done, page, show
 from compliance.web.wheels import entry_form
 
 MOST_FILES = 30
-_FIELDS = {
+_FIELDS: dict[str, Any] = {
     "tensile_mpa": CHOSEN_BAR.fields["tensile_mpa"],
     "add_anyway": CHOSEN_BAR.fields["add_anyway"],
     "chosen": fields.Flag("Add this bar to the wheel", default=True),
@@ -38,6 +40,8 @@ class _Row:
     index: int
     prefix: str
     bar: TensileBar
+    tensile_mpa: Decimal | None
+    """As it would be stored."""
     earlier: Earlier | None
 
     @property
@@ -45,7 +49,7 @@ class _Row:
         return self.earlier is not None and self.earlier.certain
 
     def chart(self, form: Form) -> Figure | None:
-        return self.bar.curve and curve_chart(self.bar.label, self.bar.curve, form.system)
+        return curve_chart(self.bar.label, self.bar.curve, form.system) if self.bar.curve else None
 
 
 class _File:
@@ -62,9 +66,17 @@ class _File:
 
     @property
     def rows(self) -> list[_Row]:
+        if self.export is None:
+            return []
         return [
-            _Row(index, f"{self.prefix}bars.{index}.", bar, self.earlier.get(index))
-            for index, bar in enumerate(self.export.found.bars if self.export else ())
+            _Row(
+                index,
+                f"{self.prefix}bars.{index}.",
+                bar,
+                self.export.values(index).get("tensile_mpa"),
+                self.earlier.get(index),
+            )
+            for index, bar in enumerate(self.export.found.bars)
         ]
 
     def asked(self) -> list[Control]:
@@ -144,4 +156,4 @@ def _proposals(form: Form, rows: list[_Row]) -> review.Proposals:
         values[f"{row.prefix}label"] = row.bar.label
         if row.bar.tested_on:
             values[f"{row.prefix}tested_on"] = row.bar.tested_on
-    return review.Proposals(form, values, [row.bar.tensile_mpa for row in rows])
+    return review.Proposals(form, values, [row.tensile_mpa for row in rows])
