@@ -74,7 +74,7 @@ def save_column_mapping() -> Response:
 )
 def export_log() -> Response:
     """Export the log's entries, oldest first."""
-    return streamed(exporting.export_log(lab(), query()))
+    return streamed(exporting.export_log(lab(), actor(), query()))
 
 
 def _add_export(kind: Kind[Any]) -> None:

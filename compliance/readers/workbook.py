@@ -24,6 +24,8 @@ _CELL_TAGS = (b"<c ", b"<c>", b"<c/", b"<x:c ")
 _MAX_PARTS = 5_000
 _MAX_MARKUP_BYTES = 20 * 2**20
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+# An underscore that Excel has escaped, which is kept, or a carriage return, which is not.
+_ESCAPED = re.compile("(_)x005F_(?=x[0-9A-Fa-f]{4}_)|_x000D_")
 _PADDED = re.compile(r'((?:"[^"]*"|\\.)*)(00+)')
 
 
@@ -106,7 +108,7 @@ def _shown(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return value.replace("_x000D_", "").strip()
+        return _ESCAPED.sub(lambda found: found[1] or "", value).strip()
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):

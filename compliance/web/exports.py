@@ -20,7 +20,7 @@ def export_list(kind: Kind[Any]) -> Response:
 
 @page("/log/export", role="viewer")
 def export_log() -> Response:
-    return streamed(exporting.export_log(lab(), given_filters()))
+    return streamed(exporting.export_log(lab(), actor(), given_filters()))
 
 
 @page("/imports/template", role="viewer")

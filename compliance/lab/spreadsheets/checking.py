@@ -138,7 +138,9 @@ class Checker:
             entry.claims = change.claims  # type: ignore[attr-defined]
         except (InvalidError, ConflictError) as error:
             # It may yet be a record that was stored before its part was amended.
-            entry.faults = error.fields or {"row": error.message}
+            columns = {n: NAMED_BY[link.resource][0] for n, link in self._target.links.items()}
+            for name, message in (error.fields or {"row": error.message}).items():
+                entry.faults[columns.get(name, name)] = message
         return entry
 
     def _link(self, data: dict[str, Any]) -> dict[str, str]:

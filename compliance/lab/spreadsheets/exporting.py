@@ -89,12 +89,13 @@ def export_list(lab: Lab, actor: Actor, kind: Kind[Any], query: Mapping[str, Any
     return _download(kind.resource, format_, Listing(kind.plural.capitalize(), [*columns], rows))
 
 
-def export_log(lab: Lab, query: Mapping[str, Any]) -> Download:
+def export_log(lab: Lab, actor: Actor, query: Mapping[str, Any]) -> Download:
     filters = query_schema(history.LOG_QUERY).read(query)
     columns = LogEntry.__table__.c
 
     def selected(session: Session) -> Query:
-        return history.selection(session, filters).with_only_columns(*columns).order_by(LogEntry.id)
+        found = history.selection(session, actor, filters)
+        return found.with_only_columns(*columns).order_by(LogEntry.id)
 
     entries = Listing("Log", columns.keys(), _rows(lab, selected, {}))
     return _download("log", filters["format"], entries)

@@ -154,6 +154,7 @@ def _assign(
             name, _, unit = (value or "").partition(":")
             give(column := by_key[head_key(head)], name or None)
             if unit and column.field == name:
+                _refuse_other_unit(target, column, unit)
                 enquiry.answers.setdefault(f"unit.{name}", unit)
     for column in columns:
         if column.head in target.fields:
@@ -164,6 +165,12 @@ def _assign(
     for column in columns:
         if found := heads.field_named(target, column.head):
             give(column, found)
+
+
+def _refuse_other_unit(target: Target, column: Column, unit: str) -> None:
+    field = target.fields[name := str(column.field)]
+    if isinstance(field, Quantity) and heads.unit_in(column.head, name, field) not in (None, unit):
+        raise InvalidError({"columns": f"The head “{column.head}” names another unit than {unit}."})
 
 
 def _take_units(target: Target, columns: list[Column], row: Row) -> bool:

@@ -27,8 +27,7 @@ _BLOCK_ROWS = 500
 _EPOCH = date(1899, 12, 30).toordinal()
 _HEAD, _DATE, _TEXT = 1, 2, 3
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_ESCAPE_LIKE = re.compile("_x(?=[0-9A-Fa-f]{4}_)")
-_RUN = '<r><t xml:space="preserve">'
+_ESCAPE_LIKE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
@@ -178,11 +177,9 @@ def _text_cell(text: str, style: int = _TEXT) -> str:
     if len(text) > _CELL_CHARS:
         text = text[: _CELL_CHARS - len(_CUT)] + _CUT
     text = escape(text if text.isprintable() else _NOT_XML.sub("\ufffd", text))
-    if "_x" in text:  # Excel reads _x0041_ as "A", unless it is cut in two.
-        inner = _RUN + _ESCAPE_LIKE.sub(f"_</t></r>{_RUN}x", text) + "</t></r>"
-    else:
-        inner = f"<t>{text}</t>"
-    return f' s="{style}" t="inlineStr"><is>{inner}</is></c>'
+    if "_x" in text:  # Excel reads _x0041_ as "A", unless its underscore is escaped in that way.
+        text = _ESCAPE_LIKE.sub("_x005F_", text)
+    return f' s="{style}" t="inlineStr"><is><t>{text}</t></is></c>'
 
 
 def _decimal_cell(value: Decimal) -> str:
