@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Literal
 
@@ -72,12 +73,13 @@ class Dimension:
     def stored(self) -> Unit:
         return self.units[0]
 
+    @cached_property
+    def _names(self) -> Mapping[str, Unit]:
+        return {_squeezed(n): unit for unit in self.units for n in (unit.symbol, *unit.spellings)}
+
     def unit(self, spelling: str) -> Unit | None:
         """The unit spelt so. Case is ignored only where that leaves no doubt: mN is not MN."""
-        wanted = _squeezed(spelling)
-        names: Mapping[str, Unit] = {
-            _squeezed(name): unit for unit in self.units for name in (unit.symbol, *unit.spellings)
-        }
+        wanted, names = _squeezed(spelling), self._names
         if wanted in names:
             return names[wanted]
         alike = {unit for name, unit in names.items() if name.casefold() == wanted.casefold()}
@@ -108,6 +110,7 @@ class Dimension:
         return f"{self.number(value, system)} {self.shown_unit(system).symbol}".strip()
 
 
+@lru_cache(256)
 def _squeezed(spelling: str) -> str:
     table = str.maketrans({"²": "2", "³": "3", "µ": "u", "μ": "u", "⁻": "-", "−": "-", "¹": "1"})
     return "".join(c for c in spelling.translate(table) if c not in " ^·*°º.")

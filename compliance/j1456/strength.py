@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from compliance.j1456.evidence import Bar, BarRule, Part, Wheel
 
@@ -16,6 +17,7 @@ CRITICAL_AREAS = {
 NOT_CRITICAL = "other"
 
 
+@lru_cache(1024)
 def area_key(name: str) -> str:
     """The form in which two names of an area are compared."""
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())

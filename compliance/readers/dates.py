@@ -44,6 +44,7 @@ _TIME = re.compile(
     r"|(?<=\d{8})t\d{4,6}z?"
 )
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|at|um|den|r)\b|[年月日]")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
 
 
@@ -51,6 +52,8 @@ def readings(cell: str) -> dict[str, date]:
     """The date that the cell gives under each order in which it is one."""
     if len(cell) > _MAX_CHARS:
         return {}
+    if _ISO.fullmatch(cell):
+        return _from_figures(cell.split("-"), dotted=False)
     text = unicodedata.normalize("NFKD", cell.strip().casefold())
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     if serial := _SERIAL.fullmatch(text):
