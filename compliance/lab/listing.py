@@ -47,7 +47,6 @@ def _filter_schema(
             plain
             and isinstance(field, fields.Field)
             and not field.nested
-            and not field.nested
             and (name == "void" or name in model.__table__.c)
         ):
             filters[name] = field.as_filter()
