@@ -1,5 +1,6 @@
 """Turns any exception into a status and words that are safe to show."""
 
+import errno
 import logging
 from dataclasses import dataclass, field
 from http import HTTPStatus
@@ -13,6 +14,7 @@ from compliance.store.database import OUTAGES
 
 _log = logging.getLogger(__name__)
 _RETRY_AFTER_S = 5
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _STATUSES = {
     errors.ForbiddenError: 403,
     errors.NotFoundError: 404,
@@ -51,6 +53,10 @@ def failure_of(error: Exception) -> Failure:
     if isinstance(error, OUTAGES):
         _log.error("The database is unavailable: %s", str(error).partition("\n")[0])
         detail = "The database is busy, full or out of reach. Try again in a moment."
+        return Failure(503, detail, headers={"Retry-After": str(_RETRY_AFTER_S)})
+    if isinstance(error, OSError) and error.errno in _DISK_FULL:
+        _log.error("A disk is full: %s", error)
+        detail = "The server's disk is full. Try again when room has been made."
         return Failure(503, detail, headers={"Retry-After": str(_RETRY_AFTER_S)})
     _log.exception("Unexpected error", exc_info=error)
     return Failure(500, "Something went wrong. The server's log has it under this request's id.")

@@ -9,7 +9,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,18 +18,20 @@ from sqlalchemy.orm import Session
 
 _WRITE_LOCK = 0x4A31343536  # "J1456"
 _POOL_SIZE = 8
+# A standby, or a server that its host has made read-only because its disk is full.
+_READ_ONLY = "pg_is_in_recovery() OR current_setting('default_transaction_read_only')::boolean"
 
 
 class DatabaseRefusedError(Exception):
     """The database cannot be used by this release. The message says what to do."""
 
 
-class BusyError(Exception):
-    """Another write held the lock for longer than this one may wait."""
+class UnavailableError(Exception):
+    """The database cannot take a write now. Anyone may see the message."""
 
 
 # What it looks like when the database is down, full or busy: worth trying again later.
-OUTAGES = (BusyError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+OUTAGES = (UnavailableError, exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 
 
 def cause_of(error: Exception) -> str:
@@ -43,6 +45,9 @@ class Database:
         # SQLite's own waiting is by polling, under which one thread can starve.
         self._turn = threading.Lock()
         self.engine = _engine(url, write_wait_s)
+        self._inode: int | None = None
+        if self.sqlite_path:
+            event.listen(self.engine, "connect", self._note_file)
 
     @property
     def sqlite_path(self) -> Path | None:
@@ -58,13 +63,15 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with self.engine.connect() as connection:
+        with self._connection() as connection:
             if self.sqlite_path:
                 connection.exec_driver_sql("BEGIN")
             else:
                 connection.execution_options(
                     isolation_level="REPEATABLE READ", postgresql_readonly=True
                 )
+                # Or a session would begin it, and fail in closing if the connection had died.
+                connection.begin()
             yield connection
 
     @contextmanager
@@ -74,9 +81,10 @@ class Database:
         Without `foreign_keys`, SQLite leaves them unchecked: it must, to rebuild a table.
         """
         if not self._turn.acquire(timeout=self._write_wait_s):
-            raise BusyError("Another change is still being stored.")
+            raise UnavailableError("Another change is still being stored.")
         try:
-            with self.engine.connect() as connection:
+            with self._connection() as connection:
+                self.require_writable(connection)
                 if self.sqlite_path:
                     connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(foreign_keys)}")
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -99,8 +107,36 @@ class Database:
         with self.reading() as connection, Session(connection) as session:
             yield session
 
+    def require_writable(self, connection: Connection) -> None:
+        if path := self.sqlite_path:
+            # An open connection would go on storing into a file that nothing can open again.
+            if not path.exists() or path.stat().st_ino != self._inode:
+                raise UnavailableError("The database's file was deleted or replaced.")
+            return
+        # A standby refuses even to begin a transaction that could write.
+        with suppress(exc.NotSupportedError):
+            if not connection.exec_driver_sql(f"SELECT {_READ_ONLY}").scalar():
+                return
+        raise UnavailableError("The database can only be read.")
+
     def close(self) -> None:
         self.engine.dispose()
+        self._inode = None
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        connection = self.engine.connect()
+        try:
+            yield connection
+        finally:
+            # A connection that has died has nothing left to roll back.
+            with suppress(exc.DBAPIError):
+                connection.rollback()
+            connection.close()
+
+    def _note_file(self, *_: object) -> None:
+        if self._inode is None and (path := self.sqlite_path):
+            self._inode = path.stat().st_ino
 
 
 def _engine(given: str | URL, wait_s: float) -> Engine:
@@ -120,6 +156,8 @@ def _engine(given: str | URL, wait_s: float) -> Engine:
         return create_engine(
             url.set(drivername="postgresql+psycopg"),
             pool_pre_ping=True,
+            # Whatever the server's default: a write must see what was stored while it waited.
+            isolation_level="READ COMMITTED",
             connect_args={"connect_timeout": 5, "client_encoding": "utf8"},
             **options,
         )
