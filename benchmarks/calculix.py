@@ -1,5 +1,6 @@
 """Runs CalculiX on one of our meshes, as CAX6 elements. For tests and benchmarks only."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -46,11 +47,15 @@ wall_s, usage = time.perf_counter() - started, resource.getrusage(resource.RUSAG
 unit = 1 if sys.platform == "darwin" else 1024
 print(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6)
 """
+# Idle threads spin, which would count against a program as CPU time.
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def measure(command: list[str], folder: str) -> tuple[float, float, float]:
     """A program's wall time and CPU time in seconds, and its peak memory in MB. Not for Windows."""
-    printed = subprocess.check_output([sys.executable, "-S", "-c", _LAUNCHER, *command], cwd=folder)
+    printed = subprocess.check_output(
+        [sys.executable, "-S", "-c", _LAUNCHER, *command], cwd=folder, env=os.environ | _ONE_THREAD
+    )
     wall_s, cpu_s, memory_mb = map(float, printed.split())
     return wall_s, cpu_s, memory_mb
 

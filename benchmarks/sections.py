@@ -1,8 +1,8 @@
 """The section solver beside CalculiX: time, memory and agreement, in one run.
 
-Each is timed turn about and its best time counts. CalculiX is timed as a whole `ccx` process, and
-is given its meshes for nothing. Ratios are of CPU time, which other work on the machine upsets
-least. Needs `ccx` on the path, and Linux or macOS.
+They run turn about, equally often, and the best time of each counts. CalculiX is timed as a whole
+`ccx` process on one thread, and is given its meshes for nothing. Ratios are of CPU time, which
+other work on the machine upsets least. Needs `ccx` on the path, and Linux or macOS.
 """
 
 import math
@@ -27,7 +27,7 @@ from compliance.mechanics.sections.refinement import refine
 from compliance.mechanics.sections.solution import Solution
 
 SIZES = (1_500, 2_000, 5_000, 20_000)
-ROUNDS = 3
+ROUNDS = 5
 TARGET_RATIO = 10
 RANDOM_WHEELS = 40
 
@@ -60,7 +60,7 @@ def timed(work: Callable[[], object]) -> tuple[float, float]:
 def race(ccx: str, work: Callable[[], object], section: Section, meshes: list[Mesh]) -> Race:
     ours, theirs = [], []
     for _ in range(ROUNDS):
-        ours += [timed(work) for _ in range(3)]
+        ours.append(timed(work))
         runs = [calculix.run(ccx, section, mesh, SPEED_RPM) for mesh in meshes]
         theirs.append((sum(run.wall_s for run in runs), sum(run.cpu_s for run in runs)))
     (wall_s, cpu_s), (ccx_wall_s, ccx_cpu_s) = np.min(ours, axis=0), np.min(theirs, axis=0)
@@ -102,6 +102,11 @@ def same_meshes(ccx: str) -> float:
         f"(ccx {large.ccx_cpu_s / small.ccx_cpu_s:.1f}x), memory "
         f"{used_mb[20_000] / used_mb[2_000]:.1f}x above an idle {idle_mb:.0f} MB"
     )
+    tiny = build([Region(IRON, ((10, 0, 0), (20, 0, 0), (20, 10, 0), (10, 10, 0)))])
+    start_s = min(
+        calculix.run(ccx, tiny, first_mesh(tiny, 20), SPEED_RPM).cpu_s for _ in range(ROUNDS)
+    )
+    print(f"  Starting ccx, with next to nothing to solve: {start_s * 1e3:.0f} ms")
     return min(result.ratio for result in races.values())
 
 
