@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from compliance.j1456 import Policy
+from compliance.j1456 import Part, Policy
 from compliance.j1456.verdict import covered_rpm
 from tests.j1456.records import (
     GUARD_BAND,
@@ -107,6 +107,10 @@ def test_the_materials_must_be_the_same(material):
 def test_two_unnamed_materials_are_not_the_same():
     fields = {"material": "", "prediction": prediction(material="")}
     assert unmet(**fields, against=reference(**fields)) == ["same_material"]
+
+
+def test_a_material_left_out_is_unnamed():
+    assert Part(min_tensile_mpa=207).material == ""
 
 
 @pytest.mark.parametrize(("mpa", "met"), [(206.9, False), (207.0, True), (207.1, False)])
@@ -221,6 +225,11 @@ def test_the_references_bursts_must_lie_within_ten_percent(highest, met):
 def test_the_references_bursts_must_agree_with_its_predictions(predicted, speeds, met):
     against = reference(*bursts(*speeds), predicted=predicted)
     assert unmet(against=against) == ([] if met else ["reference_agreement"])
+
+
+def test_a_difference_of_material_names_both():
+    text = finding(analysed(material="steel"), "analysis_same_material").message
+    assert "(steel; reference grey-iron)" in text
 
 
 def test_a_condition_gives_the_figures_compared():

@@ -37,6 +37,12 @@ def test_of_two_calibrations_the_newer_counts_from_its_own_first_day():
         assert calibration_in_force(both, date(2026, 6, 1)) == newer
 
 
+def test_of_two_calibrations_for_one_period_the_one_with_a_certificate_counts():
+    numbered, unnumbered = calibration(certificate="0042"), calibration()
+    for both in ([numbered, unnumbered], [unnumbered, numbered]):
+        assert calibration_in_force(both, date(2026, 6, 1)) == numbered
+
+
 @pytest.mark.parametrize(
     ("test", "kind"),
     [

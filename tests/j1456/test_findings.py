@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from compliance import j1456
+from compliance.j1456.warnings import CALIBRATION_CODES
 from tests.j1456.records import (
     GUARD_BAND,
     application,
@@ -128,6 +129,10 @@ def test_a_finding_has_its_clause_and_says_what_to_do_next(code, clause, level, 
     for sentence in (found.message, found.next_step):
         assert re.fullmatch(r"[A-Z][a-z].+\.", sentence)
         assert "None" not in sentence
+
+
+def test_every_finding_about_calibration_can_block_a_report():
+    assert set(CALIBRATION_CODES) == {row[0] for row in FINDINGS if row[1] == EQUIPMENT}
 
 
 def test_the_manual_lists_every_finding():

@@ -128,3 +128,21 @@ def test_an_uncertainty_larger_than_the_speed_passes_nothing():
 def test_the_speed_advised_for_a_survivor_clears_the_guard_band():
     result = judge(measured(6000, "survived"), rated=2772, policy=GUARD_BAND)
     assert "at least 7,000 rpm" in finding(result, "wheel_inconclusive").next_step
+
+
+def test_an_uncertainty_a_hair_over_a_tenth_is_rounded_up_to_the_next():
+    assert judge(measured(7000.0001)).wheels[0].uncertainty_rpm == exact(70.1)
+
+
+def test_with_no_test_there_is_no_uncertainty():
+    assert relative_uncertainty([], [bar(calibration=calibration(1))]) is None
+
+
+def test_a_speed_inside_the_guard_band_never_shows_as_below_a_fine_limit():
+    result = judge(measured(6250.03), rated=2500.01, policy=GUARD_BAND)
+    assert "(6,250.030 rpm once corrected)" in finding(result, "inside_guard_band").message
+
+
+def test_the_relative_uncertainty_is_rounded_up_to_nine_places():
+    run, cut = spin(7000, calibration=calibration(1)), bar(calibration=calibration(2))
+    assert relative_uncertainty([run], [cut]) == Fraction("0.014142136")  # 0.0141421356...

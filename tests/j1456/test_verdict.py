@@ -4,6 +4,7 @@ import pytest
 
 from compliance import j1456
 from compliance.j1456.verdict import covered_rpm
+from compliance.j1456.wheel import assess
 from tests.j1456.records import (
     bar,
     burst,
@@ -129,6 +130,16 @@ def test_computed_speeds_are_rounded_down():
     assert result.max_rated_speed_rpm == exact(2402.25492)
 
 
+def test_a_burst_the_least_bit_too_slow_is_not_rounded_up_to_the_limit():
+    result = judge(burst(Decimal("6249.999999999999999"), 207), wheels_required=1)
+    assert (result.verdict, result.capability_rpm) == ("not_qualified", exact(6249.9999))
+
+
+def test_the_speed_covered_is_rounded_down_to_twenty_four_places():
+    subject = part(burst(Decimal("6250." + "9" * 30), 207), wheels_required=1)
+    assert covered_rpm(subject) == Decimal("6250." + "9" * 24)
+
+
 @pytest.mark.parametrize(
     ("rated", "verdict"), [("2402.25494", "qualified"), ("2402.25495", "not_qualified")]
 )
@@ -166,3 +177,8 @@ def test_too_few_wheels_says_how_many_more(passed, words):
     found = finding(judge(*good(passed)), "too_few_wheels")
     assert f"{passed} of the 3" in found.message
     assert words in found.next_step
+
+
+@pytest.mark.parametrize("unknown", [wheel(), survivor(6000)])
+def test_a_wheel_of_unknown_strength_needs_at_least_the_required_speed(unknown):
+    assert assess(unknown, part(), j1456.Policy()).test_rpm_to_pass(exact(6250)) == 6250

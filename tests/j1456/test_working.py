@@ -1,16 +1,25 @@
 from dataclasses import astuple
 from decimal import Decimal
+from typing import get_args
 
 import pytest
 
 from compliance import j1456
+from compliance.j1456.results import Status, Verdict
 from compliance.j1456.speed import shown_rpm
-from compliance.j1456.working import margin_percent, shown_max_rated, working
+from compliance.j1456.working import (
+    STATUS_NAMES,
+    VERDICT_NAMES,
+    margin_percent,
+    shown_max_rated,
+    working,
+)
 from tests.j1456.records import (
     GUARD_BAND,
     application,
     burst,
     exact,
+    good,
     judge,
     measured,
     part,
@@ -68,6 +77,21 @@ def test_an_analysis_with_a_condition_unmet_shows_no_scaling():
     assert [line.split(" | ")[1] for line in lines(part(), against=against)[2:]] == [
         "Reference wheel R, burst"
     ]
+
+
+def test_a_reference_that_is_not_needed_adds_no_step():
+    subject = part(*good())
+    assert lines(subject, against=reference()) == lines(subject)
+
+
+def test_the_references_strengths_are_in_the_readers_units():
+    against = reference(burst(7400, 240))
+    assert "7,400 × √(30.02 / 34.81)" in lines(part(), against=against, system="us")[2]
+
+
+def test_the_capability_step_shows_the_lowest_of_several_bursts():
+    subject = part(burst(7000, 207), burst(6500, 207), wheels_required=1)
+    assert lines(subject)[-2].endswith("min(7,000.0; 6,500.0) | 6,500.0 rpm ≥ N_B")
 
 
 def test_with_no_burst_the_capability_has_one_term():
@@ -162,3 +186,8 @@ def test_the_margin_and_the_highest_rated_speed_are_rounded_down(rpm, margin, ra
 
 def test_with_no_capability_there_is_no_margin_and_no_highest_rated_speed():
     assert (margin_percent(judge()), shown_max_rated(judge())) == (None, None)
+
+
+@pytest.mark.parametrize(("names", "codes"), [(VERDICT_NAMES, Verdict), (STATUS_NAMES, Status)])
+def test_each_verdict_and_status_has_a_name_for_people(names, codes):
+    assert set(names) == set(get_args(codes))
