@@ -61,12 +61,17 @@ def preview_page(kind: str, token: str) -> ResponseReturnValue:
     if kind not in TARGETS:
         raise NotFoundError("A spreadsheet cannot add such records.")
     target, file = TARGETS[kind], held.fetch(db(), actor(), token)
-    filename, form, plan = file.name, Form("import", extra={"save_as": _SAVE_AS}), None
+    filename, content = file.name, file.content
+    form, plan = Form("import", extra={"save_as": _SAVE_AS}), None
+    options = _options(kind, form)
     with form.refusals():
-        plan = importing.plan(
-            db(), actor(), Upload.of(filename, file.content, _options(kind, form))
-        )
-    if plan and form.submitted and "_confirm" in form.values:
+        plan = importing.plan(db(), actor(), Upload.of(filename, content, options))
+    if "columns" in form.errors:
+        # The choices cannot hold. They are shown again, beside the file as it first read.
+        with form.refusals():
+            plain = Upload.of(filename, content, options | {"columns": {}})
+            plan = importing.plan(db(), actor(), plain)
+    elif plan and form.submitted and "_confirm" in form.values:
         if form.values.get("_seen") != _fingerprint(plan):
             flash("Not imported yet. This is how the file reads with your changes.", "warning")
         elif key := form.save(lambda work: _store(work, form, plan)):

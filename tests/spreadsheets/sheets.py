@@ -29,12 +29,16 @@ def upload(content, name="sheet.csv"):
 
 
 def _form(kind, content, options):
-    given = {name: json.dumps(options.pop(name)) for name in ("columns", "answers") if name in options}
+    given = {
+        name: json.dumps(options.pop(name)) for name in ("columns", "answers") if name in options
+    }
     return {"kind": kind, "file": upload(content), **given}
 
 
 def preview(api, kind, content, status=200, **options):
-    return api.post("/imports/preview", status=status, data=_form(kind, content, options), **options)
+    return api.post(
+        "/imports/preview", status=status, data=_form(kind, content, options), **options
+    )
 
 
 def send(api, kind, content, status=201, **options):

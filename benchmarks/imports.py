@@ -1,0 +1,144 @@
+"""Import 10,000 and 100,000 bars, and export a million rows from a running server. Linux only.
+
+    python -m benchmarks.imports [--exported 1000000]
+
+Each import runs in a process of its own, on SQLite, into a lab that already has the wheels: four
+bars to a wheel and five wheels to a part. Times are CPU times, without starting Python. "Locked"
+is the time under the write lock, which includes judging every part again.
+"""
+
+import argparse
+import multiprocessing
+import random
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from datetime import date, timedelta
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import insert
+
+from benchmarks.server import serving
+from compliance.lab.actor import SYSTEM
+from compliance.lab.kinds import tokens, users
+from compliance.lab.service import Lab
+from compliance.lab.settings import Settings
+from compliance.lab.spreadsheets import importing
+from compliance.lab.spreadsheets.writers import Listing, csv_blocks, xlsx_blocks
+from compliance.store.models import TensileBar
+
+SIZES = (10_000, 100_000)
+TARGET_RATIO, IMPORT_MB, EXPORT_MB = 12, 500, 300
+_FIRST_DAY = date(2012, 1, 2)
+
+
+def spreadsheet(heads: str, rows: Iterable[Sequence[Any]], format_: str = "csv") -> bytes:
+    blocks = csv_blocks if format_ == "csv" else xlsx_blocks
+    return b"".join(blocks(Listing("Sheet", heads.split(","), rows)))
+
+
+def bars(count: int, format_: str) -> bytes:
+    draw = random.Random(1)
+    rows = (
+        (
+            *(f"FW-{n // 20}", "A", f"S{n // 4}", f"B{n % 4}", "hub", "wheel"),
+            Decimal(draw.randrange(2100, 2900)) / 10,
+            _FIRST_DAY + timedelta(draw.randrange(5000)),
+            f"Order {n}",
+        )
+        for n in range(count)
+    )
+    return spreadsheet("Part,Rev,S/N,Bar,Location,Source,UTS (MPa),Date,Notes", rows, format_)
+
+
+def imported(folder: str, kind: str, content: bytes) -> tuple[int, float, float, float]:
+    """Rows added, seconds of checking, seconds under the lock, and the peak of memory in MB."""
+    with closing(Lab.open(Settings.load(data_dir=folder, database_url=""))) as lab:
+        upload, start = importing.Upload.of("sheet", content, {"kind": kind}), time.process_time()
+        with lab.read() as session:
+            plan = importing.plan(session, SYSTEM, upload)
+        checked = time.process_time()
+        with lab.write(SYSTEM) as work:
+            added = importing.store(work, plan).added
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+        return added, checked - start, time.process_time() - checked, peak_mb
+
+
+def add_wheels(folder: str, count: int) -> None:
+    parts = range(count // 5)
+    lists = {
+        "parts": ("Part,Rev,Name,Material,Rm min (MPa)", "A", "Flywheel", "grey-iron", 207),
+        "applications": ("Part,Engine,Rated speed,Overspeed,Governed", "D4", 2500, 3000, True),
+    }
+    for kind, (heads, *rest) in lists.items():
+        imported(folder, kind, spreadsheet(heads, ((f"FW-{n}", *rest) for n in parts)))
+    wheels = ((f"FW-{n // 5}", f"S{n}") for n in range(count))
+    imported(folder, "wheels", spreadsheet("Part,Serial", wheels))
+
+
+def measure_import(count: int, format_: str) -> tuple[float, float]:
+    context = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder, context.Pool(1, maxtasksperchild=1) as pool:
+        pool.apply(add_wheels, (folder, count // 4))
+        arguments = folder, "tensile-bars", bars(count, format_)
+        added, checking_s, locked_s, peak_mb = pool.apply(imported, arguments)
+    if added != count:
+        raise SystemExit(f"{added} of {count} rows were added.")
+    print(
+        f"import {count:9,} {format_:4} checking {checking_s:5.1f} s, "
+        f"locked {locked_s:5.1f} s, {peak_mb:4.0f} MB"
+    )
+    return checking_s + locked_s, peak_mb
+
+
+def measure_exports(count: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        add_wheels(folder, 1000)
+        settings = Settings.load(data_dir=folder, database_url="")
+        with closing(Lab.open(settings)) as lab, lab.write(SYSTEM) as work:
+            user = users.add_user(work, {"name": "reader", "role": "viewer"}, None)
+            secret = tokens.create_token(work, {"user_id": user.id})[1]
+            usual = {"label": "B1", "location": "hub", "source": "wheel", "tested_on": _FIRST_DAY}
+            for first in range(0, count, 10_000):  # Straight into the table, with no log.
+                rows = [
+                    usual | {"wheel_id": 1 + n % 1000, "tensile_mpa": Decimal(2100 + n % 797) / 10}
+                    for n in range(first, min(count, first + 10_000))
+                ]
+                work.session.connection().execute(insert(TensileBar), rows)
+        with (
+            serving(settings, {"Authorization": f"Bearer {secret}"}) as server,
+            closing(server.connect()) as connection,
+        ):
+            for format_ in ("csv", "xlsx"):
+                start = _cpu_s(server.pid)
+                size = server.get(connection, f"/api/v1/tensile-bars/export?format={format_}")
+                print(
+                    f"export {count:9,} {format_:4} {_cpu_s(server.pid) - start:5.1f} s, "
+                    f"{size / 1e6:4.0f} MB sent, server {server.peak_mb():4.0f} MB"
+                )
+            return server.peak_mb()
+
+
+def _cpu_s(pid: int) -> float:
+    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return sum(map(int, ticks)) / 100
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--exported", type=int, default=1_000_000, help="rows in the export")
+    exported, met = parser.parse_args().exported, True
+    for format_ in ("csv", "xlsx"):
+        (small_s, _), (large_s, peak_mb) = (measure_import(count, format_) for count in SIZES)
+        print(f"ratio {large_s / small_s:.1f} (at most {TARGET_RATIO})")
+        met &= large_s <= TARGET_RATIO * small_s and peak_mb < IMPORT_MB
+    return int(not (measure_exports(exported) < EXPORT_MB and met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
