@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from compliance.store.models import Import
-from tests.clients import form_values, text_of
+from tests.clients import PASSWORD, form_values, text_of
 from tests.machine_files import NO_AREA, RESULTS, ROUND_BAR, faults, file, import_bars, send
 
 HUB, RIM = {"location": "hub"}, {"location": "rim_fillet"}
@@ -279,3 +279,14 @@ def test_an_upload_is_held_for_its_owner_alone_and_their_number_is_limited(web, 
     web("engineer").get(page.request.full_path, 404)
     many = [ROUND_BAR + b"\n" * n for n in range(31)]
     assert "at most 30" in text_of(dropped(web("technician"), wheel, *many, status=422))
+
+
+@one_engine
+def test_an_expired_sign_in_loses_neither_the_file_nor_the_typing(api, web, wheel):
+    person = web("technician")
+    page = dropped(person, wheel, NO_AREA)
+    person.client.delete_cookie(person.client.application.config["SESSION_COOKIE_NAME"])
+    typed = {"exports.0.answers.area_mm2": "80", "exports.0.bars.0.location": "hub"}
+    page = person.submit(page, "bars", typed, status=401)
+    person.submit(person.submit(page, "sign-in", name="technician", password=PASSWORD), "bars")
+    assert [bar["tensile_mpa"] for bar in bars(api)] == [250]

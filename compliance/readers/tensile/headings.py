@@ -174,6 +174,8 @@ def _size_role(words: str, dimension: str | None, spelt: str) -> Role | None:
     if dimension == "area":
         is_area = mentions(words, "area") or words in symbols("area") | {"a", "s"}
         return Role.AREA if is_area else None
+    if dimension is None and mentions(words, "number"):
+        return None  # A "section number" is no area.
     for role in (Role.DIAMETER, Role.WIDTH, Role.THICKNESS, Role.AREA):
         if mentions(words, role):
             return role

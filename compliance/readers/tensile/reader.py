@@ -1,5 +1,6 @@
 """The steps from a tensile export's bytes to its bars."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,22 +8,24 @@ from statistics import median
 
 from compliance.readers import dates
 from compliance.readers.errors import Question, ReadError
+from compliance.readers.numbers import is_number
 from compliance.readers.table import SPACES, Limits, Table, read_table
 from compliance.readers.tensile.enquiry import Enquiry
 from compliance.readers.tensile.facts import Fact
 from compliance.readers.tensile.gather import Item, gather
-from compliance.readers.tensile.headings import AXES, LOADS, PEAKS, QUANTITIES, Role
+from compliance.readers.tensile.headings import AXES, LOADS, PEAKS, QUANTITIES, Role, read_heading
 from compliance.readers.tensile.layout import Block, Budget, read_layout
 from compliance.readers.tensile.results import TensileBar, TensileFile
 from compliance.readers.tensile.strength import confirm_tensile_test, work_out
 from compliance.readers.tensile.tables import Record
-from compliance.readers.tensile.vocabulary import fold, is_known, mentions
+from compliance.readers.tensile.vocabulary import consists_of, fold, is_known, mentions
 from compliance.readers.text import NO_ANSWERS
 from compliance.readers.unsettled import Unsettled
 
 LIMITS = Limits(file_bytes=50 * 2**20)
 MAX_LABEL_CHARS = 60
 _HEAD_BYTES = 2**14
+_HEAD_ROWS = 60
 _ROWS_FOR_MARKS = 500
 
 
@@ -59,7 +62,7 @@ def _read(data: bytes, enquiry: Enquiry) -> list[TensileBar]:
             "No tensile strength, maximum force or curve of force or engineering stress was "
             "found. True stress, yield and values at break are not used."
         )
-    _check_kind_of_test(items, enquiry)
+    _check_kind_of_test(table, items, enquiry)
     labels = _labels(records)
     if table.question and not all(label.isascii() for label in labels):
         enquiry.ask(table.question)
@@ -96,7 +99,7 @@ def _numbers(item: Item) -> list[str]:
     return [row.cell(column) for row in item.rows[:_ROWS_FOR_MARKS] for column in columns]
 
 
-def _check_kind_of_test(items: list[Item], enquiry: Enquiry) -> None:
+def _check_kind_of_test(table: Table, items: list[Item], enquiry: Enquiry) -> None:
     headings = [
         heading
         for item in items
@@ -106,6 +109,11 @@ def _check_kind_of_test(items: list[Item], enquiry: Enquiry) -> None:
     for heading in headings:
         if mentions(heading.words, "other_test"):
             confirm_tensile_test(enquiry, f"The file has “{heading.name}”.")
+    heads = (row for sheet in table.sheets if not sheet.hidden for row in sheet.rows[:_HEAD_ROWS])
+    for cell in dict.fromkeys(cell for row in heads for cell in row.cells if not is_number(cell)):
+        words = fold(read_heading(cell).name)
+        if mentions(words, "not_pulled") and consists_of(words, "not_pulled", "about_a_test"):
+            confirm_tensile_test(enquiry, f"The file has “{cell[:MAX_LABEL_CHARS]}”.")
 
 
 def _labels(records: list[Record]) -> list[str]:
@@ -115,7 +123,7 @@ def _labels(records: list[Record]) -> list[str]:
         for r in records
     ]
     labels = [
-        " ".join(next(filter(None, names), str(number)).split())[:MAX_LABEL_CHARS]
+        next(filter(None, map(_plain, names)), str(number))[:MAX_LABEL_CHARS]
         for number, names in enumerate(options, start=1)
     ]
     counts = Counter(label.casefold() for label in labels)
@@ -123,6 +131,11 @@ def _labels(records: list[Record]) -> list[str]:
         label if counts[label.casefold()] == 1 else f"{label[: MAX_LABEL_CHARS - 7]} ({number})"
         for number, label in enumerate(labels, start=1)
     ]
+
+
+def _plain(name: str) -> str:
+    """Without the padding and control characters that a fixed-width export leaves."""
+    return " ".join(re.sub("[\x00-\x1f\x7f]", " ", name).split())
 
 
 def _with_outliers_noted(bars: list[TensileBar]) -> list[TensileBar]:

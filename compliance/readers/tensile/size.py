@@ -60,7 +60,8 @@ def sections(facts: list[Fact], enquiry: Enquiry) -> list[Section]:
     shape = " ".join(fold(fact.cell) for fact in facts if fact.role is Role.SHAPE)
     is_round, is_flat, is_tube = (mentions(shape, kind) for kind in ("round", "flat", "tube"))
     stated = {role: [fact for fact in facts if fact.role is role] for role in SIZES}
-    areas = _figures(stated[Role.AREA], enquiry)
+    with_unit = [fact for fact in stated[Role.AREA] if fact.heading.unit]
+    areas = _figures(with_unit, enquiry) or _figures(stated[Role.AREA], enquiry)
     if areas:
         # Beside an area, a size without a unit is not worth a question.
         stated = {role: [f for f in found if f.heading.unit] for role, found in stated.items()}

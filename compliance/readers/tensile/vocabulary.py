@@ -11,7 +11,9 @@ _MAX_NAME_CHARS = 200
 _UNSPACED_SCRIPT = re.compile("[ぁ-ヿ一-鿿]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=\d)")
 _SCRIPT_CHANGE = re.compile("(?<=[a-z0-9])(?=[ぁ-鿿])|(?<=[ぁ-鿿])(?=[a-z0-9])")
-_SPELT_OUT = str.maketrans({"ł": "l", "@": " at ", "#": " no ", "⌀": "ø", "∅": "ø", "°": "r"})
+_SPELT_OUT = str.maketrans(
+    {"ł": "l", "ı": "i", "@": " at ", "#": " no ", "⌀": "ø", "∅": "ø", "°": "r"}
+)
 
 
 @lru_cache(maxsize=4096)
