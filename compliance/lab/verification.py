@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sqlalchemy import select
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from compliance.lab import certificate, log, reporting
@@ -17,7 +18,7 @@ from compliance.lab.service import Lab
 from compliance.lab.settings import Settings
 from compliance.pdf.verify import Inspection, inspect
 from compliance.snapshot import Issue
-from compliance.store.database import OUTAGES, DatabaseRefusedError, cause_of
+from compliance.store.database import DatabaseRefusedError, cause_of
 from compliance.store.models import Report
 from compliance.store.upgrade import revision_of, revisions
 
@@ -67,7 +68,7 @@ def _ask_the_lab(settings: Settings, pdf: bytes, found: Inspection) -> Answer:
                 return "intact", f"{lab.database.name} was not asked: it is not of this release."
             report = session.scalar(select(Report).filter_by(sha256=log.digest(pdf)))
             return _standing(lab, session, report) if report else _unknown(lab, session, found)
-    except (*OUTAGES, DatabaseRefusedError, OSError) as error:
+    except (SQLAlchemyError, DatabaseRefusedError, OSError) as error:
         return "intact", f"The lab's database could not be asked: {cause_of(error)}"
 
 

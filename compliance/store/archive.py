@@ -75,8 +75,12 @@ def _write_table(archive: ZipFile, connection: Connection, table: Table) -> int:
                     member.write(content[start : start + _BATCH_BYTES])
             del content  # Or it would stay in memory while the next one is fetched.
     count, encoder, names = 0, msgspec.json.Encoder(), [str(column.name) for column in plain]
-    result = connection.execute(select(*plain).order_by(*key).execution_options(yield_per=100))
-    with archive.open(_member(f"tables/{table.name}.jsonl"), "w", force_zip64=True) as member:
+    with (
+        connection.execute(
+            select(*plain).order_by(*key).execution_options(yield_per=100)
+        ) as result,
+        archive.open(_member(f"tables/{table.name}.jsonl"), "w", force_zip64=True) as member,
+    ):
         for rows in result.partitions():
             member.write(encoder.encode_lines(dict(zip(names, r, strict=True)) for r in rows))
             count += len(rows)

@@ -113,5 +113,6 @@ def broken_links(connection: Connection, schema: Schema) -> Iterator[str]:
             parent, link = key.column.table.alias(), key.parent
             found = exists().where(parent.c[key.column.name] == link)
             dangling = select(link).where(link.is_not(None), ~found).distinct()
-            for value in connection.scalars(dangling.execution_options(yield_per=1000)):
-                yield f"{key.column.table.name} {value} is missing, but {link} names it."
+            with connection.execute(dangling.execution_options(yield_per=1000)) as rows:
+                for (value,) in rows:
+                    yield f"{key.column.table.name} {value} is missing, but {link} names it."
