@@ -42,9 +42,11 @@ def _along(result: DiscResult, name: str, dimension: Dimension, system: System) 
 
 def _radial_plot(label: str, y: Axis, result: DiscResult, system: System, height: float) -> Plot:
     plot = Plot(label, _axis("Radius", LENGTH, system), y, height=height)
-    for number, layer in enumerate(result.layers[1::2]):
+    shaded = result.layers[1::2]
+    name = {1: "Layer 2", 2: "Layers 2 and 4"}.get(len(shaded), "Layers 2, 4, 6 and so on")
+    for number, layer in enumerate(shaded):
         span = _shown((layer.inner_radius_mm, layer.outer_radius_mm), LENGTH, system)
-        plot.xspan(span[0], span[1], None if number else "Even-numbered layers")
+        plot.xspan(span[0], span[1], None if number else name)
     return plot
 
 

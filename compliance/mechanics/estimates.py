@@ -1,6 +1,6 @@
 """What to expect of a part before it is spun. An estimate qualifies nothing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +13,7 @@ from compliance.mechanics.energy import kinetic_energy_j
 from compliance.mechanics.errors import MechanicsError
 from compliance.mechanics.layered import analyse_disc
 from compliance.mechanics.material import Material
+from compliance.mechanics.notices import below_required
 from compliance.mechanics.results import DiscResult, Notice
 
 Number = float | Decimal
@@ -106,6 +107,9 @@ def estimate_part(
         overspeed_rpm=None if overspeed_rpm is None else float(overspeed_rpm),
         required_rpm=plan.required_rpm if plan else None,
     )
+    said = []
+    if plan and result.burst.speed_rpm < plan.required_rpm:
+        said.append(below_required(result.burst.speed_rpm, plan.required_rpm))
     return Estimates(
         min_tensile_mpa=float(min_tensile_mpa),
         strongest_mpa=strongest,
@@ -113,7 +117,7 @@ def estimate_part(
         plan=plan,
         containment_rpm=max(speeds_rpm),
         containment_energy_j=kinetic_energy_j(disc.inertia_kg_m2, max(speeds_rpm)),
-        notices=(*_shortfall(result, plan), *result.notices),
+        notices=(*said, *result.notices),
     )
 
 
@@ -152,13 +156,3 @@ def _highest_burst_rpm(disc: Disc, own: set[int]) -> float:
     runs = mean_hoop_speeds_rpm(disc)
     wheel_rpm = min(rpm for layers, rpm in runs.items() if own.intersection(layers))
     return max(wheel_rpm, analyse_disc(disc, 0).failure_speed_rpm)
-
-
-def _shortfall(result: DiscResult, plan: SpinPlan | None) -> Iterator[Notice]:
-    if plan and result.burst.speed_rpm < plan.required_rpm:
-        yield Notice(
-            code="estimate_below_required",
-            level="warning",
-            message=f"The estimated burst speed, {floor(result.burst.speed_rpm):,} rpm, is below "
-            f"the required {ceil(plan.required_rpm):,} rpm. The part may fail its spin test.",
-        )

@@ -1,7 +1,7 @@
-"""Warnings about shrink fits."""
+"""What an engineer should look at. The words hold no unit but rpm, so they suit any reader."""
 
 from collections.abc import Iterable, Iterator
-from math import ceil, floor
+from math import ceil
 
 from compliance.mechanics.results import Fit, Governing, Notice
 
@@ -15,26 +15,21 @@ def fit_notices(
         if loose_rpm is None:
             continue
         if overspeed_rpm is not None and loose_rpm < overspeed_rpm:
-            yield Notice(
-                code="fit_loose_below_overspeed",
-                level="warning",
-                message=f"{_comes_loose(fit)}, below the overspeed of {ceil(overspeed_rpm):,} rpm. "
-                "It could slip in service.",
-            )
+            speeds = _below(loose_rpm, "the overspeed of", overspeed_rpm)
+            message = f"{_comes_loose(fit)} {speeds}. It could slip in service."
+            yield Notice(code="fit_loose_below_overspeed", level="warning", message=message)
         elif required_rpm is not None and loose_rpm < required_rpm:
-            yield Notice(
-                code="fit_loose_below_required",
-                level="note",
-                message=f"{_comes_loose(fit)}, below the required {ceil(required_rpm):,} rpm. "
-                "It could shift during the spin test.",
-            )
+            speeds = _below(loose_rpm, "the required", required_rpm)
+            message = f"{_comes_loose(fit)} {speeds}. It could shift during the spin test."
+            yield Notice(code="fit_loose_below_required", level="note", message=message)
 
 
 def loose_at_speed(fit: Fit) -> Notice:
     return Notice(
         code="fit_loose_at_speed",
         level="note",
-        message=f"{_comes_loose(fit)}. Above that, the stresses are those of a ring running free.",
+        message=f"{_comes_loose(fit)} {fit.loose_speed_rpm or 0:,.0f} rpm. Above that, the "
+        "stresses are those of a ring running free.",
     )
 
 
@@ -42,13 +37,25 @@ def overstressed_at_rest(at: Governing) -> Notice:
     return Notice(
         code="fit_overstressed",
         level="warning",
-        message=f"The shrink fit alone stresses layer {at.layer + 1} to {at.stress_mpa:,.0f} MPa, "
-        f"against a strength of {at.strength_mpa:,.0f} MPa. Reduce the interference.",
+        message=f"The shrink fit alone stresses layer {at.layer + 1} to "
+        f"{at.stress_mpa / at.strength_mpa:,.0%} of its strength. Reduce the interference.",
+    )
+
+
+def below_required(burst_rpm: float, required_rpm: float) -> Notice:
+    return Notice(
+        code="estimate_below_required",
+        level="warning",
+        message=f"The estimated burst speed is {_below(burst_rpm, 'the required', required_rpm)}. "
+        "The part may fail its spin test.",
     )
 
 
 def _comes_loose(fit: Fit) -> str:
-    return (
-        f"The ring shrunk on at radius {fit.radius_mm:g} mm comes loose at an estimated "
-        f"{floor(fit.loose_speed_rpm or 0):,} rpm"
-    )
+    return f"The shrunk-on ring (layer {fit.layer + 1}) comes loose at an estimated"
+
+
+def _below(speed_rpm: float, words: str, limit_rpm: float) -> str:
+    """Rounded so that the speed never seems to reach the limit."""
+    shown_rpm = min(round(speed_rpm), ceil(limit_rpm) - 1)
+    return f"{shown_rpm:,} rpm, below {words} {limit_rpm:,.10g} rpm"

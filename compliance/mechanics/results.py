@@ -1,6 +1,7 @@
 """What the analysis of a layered disc returns: plain, finite values that a report can freeze.
 
 Layers are counted from 0 at the centre. Tension is positive.
+Stored reports must open for good, so a new field needs a default, and none is ever renamed.
 """
 
 from dataclasses import dataclass

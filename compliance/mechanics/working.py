@@ -4,7 +4,7 @@ The numbers are in SI units, and the result in the reader's own. An underscore s
 """
 
 from collections.abc import Iterator
-from math import floor
+from decimal import Decimal
 from typing import NamedTuple
 
 from compliance import units
@@ -30,8 +30,7 @@ class Step(NamedTuple):
 
 
 def whole_rpm(speed_rpm: float) -> str:
-    """Rounded down, so that a limit is never overstated."""
-    return f"{floor(speed_rpm):,}"
+    return f"{speed_rpm:,.0f}"
 
 
 def energy_text(energy_j: float, system: System) -> str:
@@ -40,9 +39,14 @@ def energy_text(energy_j: float, system: System) -> str:
     return units.ENERGY.show(float(energy_j), system)
 
 
+def size_text(size_mm: float, system: System) -> str:
+    """A size that someone gave keeps its digits, where a computed one gets four."""
+    return units.LENGTH.number(units.trimmed(Decimal(str(size_mm))), system)
+
+
 def place_text(at: Governing, system: System) -> str:
     """Plain text, since it holds a material's name."""
-    radius = units.LENGTH.show(float(at.radius_mm), system)
+    radius = units.LENGTH.show(float(at.radius_mm), system).replace(" ", "\u00a0")
     return f"{CRITERIA[at.criterion]} in layer {at.layer + 1} ({at.material}), at radius {radius}"
 
 
@@ -74,7 +78,7 @@ def safe_speed_steps(
             step = _stress_factor(limit, material, diameter_mm)
             yield step
             symbols = (
-                "v = √(S_radial / n K ρ)" if limit.criterion == "radial" else "v = √(σ_a / K ρ)"
+                "v = √(S_radial / (n K ρ))" if limit.criterion == "radial" else "v = √(σ_a / (K ρ))"
             )
             numbers = f"√({stress} / ({step.result} × {density} kg/m³))"
         rim_speed = units.VELOCITY.show(limit.rim_speed_m_s, system)
@@ -190,8 +194,25 @@ def disc_steps(result: DiscResult, system: System) -> Iterator[Step]:
                 f"{_n(result.speed_rpm)} rpm × √{_n(result.safety_factor)}",
                 f"{whole_rpm(result.failure_speed_rpm)} rpm",
             )
+    yield _mean_hoop_step(result)
     released = energy_text(burst.energy_j, system)
     yield _kinetic("Energy at burst", result.inertia_kg_m2, burst.speed_rpm, released)
+
+
+def _mean_hoop_step(result: DiscResult) -> Step:
+    """A is the area of a layer's half section."""
+    speed_rpm = result.burst.mean_hoop_rpm
+    run = (result.layers[number] for number in result.burst.mean_hoop_layers)
+    holds_n = sum(
+        it.tensile_mpa * it.width_mm * (it.outer_radius_mm - it.inner_radius_mm) for it in run
+    )
+    pulls_kg_m = holds_n / (speed_rpm * RAD_S_PER_RPM) ** 2
+    return Step(
+        "Burst by mean hoop stress",
+        "N = (30 / π) √(∫ S dA / ∫ ρ r² dA)",
+        f"(30 / π) × √({_n(holds_n)} N / {_n(pulls_kg_m)} kg·m)",
+        f"{whole_rpm(speed_rpm)} rpm",
+    )
 
 
 def plan_step(plan: SpinPlan) -> Step:

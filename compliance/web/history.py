@@ -6,6 +6,7 @@ from typing import Any
 from flask.typing import ResponseReturnValue
 
 from compliance.lab import history, listing
+from compliance.lab.estimates.geometry import Geometry
 from compliance.lab.fields import Moment
 from compliance.lab.kinds.all import KINDS
 from compliance.lab.kinds.profile import LAB
@@ -44,6 +45,8 @@ def _plain(field: Any, value: Any) -> Any:
     """A logged value as a page shows it. The API gives long ones whole."""
     if isinstance(field, Moment) and value:
         return field.read(value)
+    if isinstance(field, Geometry) and value:
+        return field.words(value)
     if isinstance(value, str) and (digest := _HASH.fullmatch(value)):
         return f"{digest[1]}…"
     if not isinstance(value, dict):

@@ -75,3 +75,8 @@ def test_loosening_is_a_warning_below_overspeed_and_a_note_below_the_required_sp
 ):
     result = analyse_disc(geared(), 1000, overspeed_rpm=overspeed_rpm, required_rpm=required_rpm)
     assert [(notice.code, notice.level) for notice in result.notices] == expected
+
+
+def test_a_notice_never_shows_a_speed_as_below_itself():
+    (notice,) = analyse_disc(geared(), 0, required_rpm=8323).notices
+    assert "8,322 rpm, below the required 8,323 rpm" in notice.message

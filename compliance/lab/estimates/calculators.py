@@ -51,7 +51,7 @@ class EnergySchema(Schema):
     shape_factor = Quantity(
         "Shape factor", Measure(units.NUMBER, 0.001, 1), "0.5 for a solid disc, 1 for a thin ring."
     )
-    geometry = Group("Geometry", DiscSchema(), "In place of the mass, radius and shape factor.")
+    geometry = Group("Geometry", DiscSchema(), "Give this, or the mass, radius and shape factor.")
     speed_high_rpm = Speed("High speed", required=True)
     speed_low_rpm = Speed("Low speed", required=True)
     target_fluctuation_coefficient = Quantity(

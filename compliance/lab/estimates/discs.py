@@ -30,10 +30,10 @@ OBJECTIVES = {"specific_energy": "Specific energy", "safety_factor": "Safety fac
 class LayeredDiscSchema(DiscSchema):
     speed_rpm = Speed("Speed", required=True)
     max_overspeed_rpm = Quantity(
-        "Overspeed", measures.OVERSPEED, "Warns of a ring that comes loose below it."
+        "Overspeed", measures.OVERSPEED, "Warns if a ring is loose by then."
     )
     required_rpm = Quantity(
-        "Required speed", measures.SPIN_SPEED, "Notes a ring that comes loose below it."
+        "Required speed", measures.SPIN_SPEED, "Notes if a ring is loose by then."
     )
 
 

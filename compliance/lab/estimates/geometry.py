@@ -4,6 +4,7 @@ It is a model of the part and no part of its definition, so changing it calls fo
 review. Reports show it, so a change does outdate them.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 from compliance.lab import measures
@@ -25,9 +26,9 @@ class PartLayerSchema(LayerSchema):
 class GeometrySchema(DiscSchema):
     layers = layers(PartLayerSchema(), MAX_LAYERS)
     strongest_mpa = Quantity(
-        "Strongest material expected",
+        "Strongest expected",
         measures.STRENGTH,
-        "If empty, 1.4 times the minimum. A stronger bar raises it.",
+        "Of the part's material. If empty, 1.4 times its minimum. A stronger bar raises it.",
     )
 
 
@@ -44,6 +45,20 @@ class Geometry(Group):
             for row in values["layers"]
         ]
         return {"strongest_mpa": None, **values, "layers": rows}
+
+    @staticmethod
+    def words(stored: Mapping[str, Any]) -> str:
+        """For the log."""
+        said = [f"bore radius {stored['bore_radius_mm']} mm"]
+        for row in stored["layers"]:
+            fit = row["interference_mm"]
+            said.append(
+                f"{row['material']} to {row['outer_radius_mm']} mm, {row['width_mm']} mm wide"
+                + ("" if fit is None else f", {fit} mm interference")
+            )
+        if strongest := stored["strongest_mpa"]:
+            said.append(f"strongest expected {strongest} MPa")
+        return "; ".join(said)
 
 
 def geometry_rules(change: Change[Part]) -> None:

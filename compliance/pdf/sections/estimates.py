@@ -11,6 +11,7 @@ from compliance.mechanics.working import (
     energy_text,
     part_steps,
     place_text,
+    size_text,
     whole_rpm,
 )
 from compliance.pdf.blocks import CAPTION, bold, figure, heading, notice, paragraph, subheading
@@ -45,7 +46,10 @@ def blocks(report: Report) -> Iterator[Block]:
         ),
     )
     strongest = report.show(STRESS, estimates.strongest_mpa)
-    yield paragraph(say("estimates.pit", strongest=strongest), CAPTION)
+    caption = say("estimates.pit", strongest=strongest)
+    if report.snapshot.dossier.policy.decision_rule == "guard_band":
+        caption += [" ", say("estimates.guard_band")]
+    yield paragraph(caption, CAPTION)
     yield subheading("The geometry")
     yield _layers(report, estimates.disc)
     caption = say("estimates.chart", speed=whole_rpm(estimates.disc.speed_rpm))
@@ -85,6 +89,7 @@ def _measured(report: Report, estimates: PartEstimates) -> Block:
 
 
 def _layers(report: Report, disc: DiscResult) -> Block:
+    system = report.snapshot.units
     length, fits = report.unit(LENGTH), {fit.layer: fit for fit in disc.fits}
     titles = [f"{name}, {length}" for name in ("From radius", "To radius", "Width")]
     titles.append(f"Strength, {report.unit(STRESS)}")
@@ -93,11 +98,11 @@ def _layers(report: Report, disc: DiscResult) -> Block:
     rows = []
     for number, layer in enumerate(disc.layers):
         sizes = layer.inner_radius_mm, layer.outer_radius_mm, layer.width_mm
-        row = [f"{number + 1}. {layer.material}", *(report.number(LENGTH, size) for size in sizes)]
+        row = [f"{number + 1}. {layer.material}", *(size_text(size, system) for size in sizes)]
         row.append(report.number(STRESS, layer.tensile_mpa))
         if fit := fits.get(number):
             loose = "Never" if fit.loose_speed_rpm is None else whole_rpm(fit.loose_speed_rpm)
-            row += [report.number(LENGTH, fit.interference_mm), loose]
+            row += [size_text(fit.interference_mm, system), loose]
         elif fits:
             row += [None, None]
         rows.append(row)

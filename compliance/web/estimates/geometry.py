@@ -40,9 +40,8 @@ def geometry_page(id: int) -> ResponseReturnValue:
     def amend(work: Work) -> None:
         geometry = None if removing else form.tree.get("geometry", {})
         data = {"geometry": geometry, "reason": form.tree.get("reason")}
-        records.amend(
-            work, PARTS, id, data, int(seen) if seen.isdecimal() and len(seen) < 17 else 0
-        )
+        version = _AmendmentSchema(only=["version"]).read({"version": seen})["version"]
+        records.amend(work, PARTS, id, data, version)
 
     if not form.edited and form.save(amend):
         message = f"The geometry was {'removed' if removing else 'saved'}."
