@@ -74,4 +74,4 @@ def test_a_passing_word_raises_no_doubt(line):
 
 
 def test_control_characters_are_no_part_of_a_label():
-    assert strengths("Bar,Rm (MPa)\nK1\x00,241\nK2\x01,247\n") == {"K1": 241, "K2": 247}
+    assert strengths(f"Specimen,K1\x00\nArea,80,mm2\n{PLAIN}") == {"K1": 250}

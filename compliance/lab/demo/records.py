@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from compliance.lab import records, reporting, standing
 from compliance.lab.actor import Actor
+from compliance.lab.demo.logs import add_logged_burst
 from compliance.lab.demo.sections import add_section
 from compliance.lab.keys import Keys
 from compliance.lab.kind import Kind
@@ -84,10 +85,12 @@ class Filling:
         condition = "Machined and balanced; no damage"
         wheel = self._add(WHEELS, table, part_id=part.id, received_on=_ago(40), condition=condition)
 
-        def test(kind: Kind[R], days: int, **values: Any) -> R:
+        def usual(kind: Kind[Any], days: int) -> Table:
             instrument = self.instruments[INSTRUMENT_FOR[kind.resource]]
-            usual = {"wheel_id": wheel.id, "tested_on": _ago(days), "instrument_id": instrument}
-            return self._add(kind, usual | values)
+            return {"wheel_id": wheel.id, "tested_on": _ago(days), "instrument_id": instrument}
+
+        def test(kind: Kind[R], days: int, **values: Any) -> R:
+            return self._add(kind, usual(kind, days) | values)
 
         def bar(label: str, strength: float, location: str = "hub", source: str = "wheel") -> int:
             values = {"label": f"{wheel.serial}-{label}", "location": location, "source": source}
@@ -97,7 +100,13 @@ class Filling:
             test(HARDNESS_READINGS, 35, location=place, brinell=brinell, roughness_um=1.6)
         run = {"procedure": "SAE J1240", "temperature_c": 21, "ramp_rpm_s": 20}
         if speed := table.get("burst"):
-            test(SPIN_TESTS, 30, outcome="burst", speed_rpm=speed, fracture_origin="Hub", **run)
+            burst = {"outcome": "burst", "speed_rpm": speed, "fracture_origin": "Hub", **run}
+            if table.get("logged"):
+                add_logged_burst(
+                    self._as("technician"), wheel.serial, usual(SPIN_TESTS, 30) | burst
+                )
+            else:
+                test(SPIN_TESTS, 30, **burst)
         else:
             test(SPIN_TESTS, 30, outcome="survived", speed_rpm=table["survived"], hold_s=60, **run)
         if strength := table.get("voided_bar"):
