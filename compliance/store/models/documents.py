@@ -124,6 +124,7 @@ class Import(Record):
     """A file that was imported, and how many records it added."""
 
     __tablename__ = "imports"
+    searched = ("filename",)
 
     kind: Mapped[str]
     filename: Mapped[str]
@@ -141,6 +142,7 @@ class ColumnMapping(Record):
 
     __tablename__ = "column_mappings"
     __table_args__ = (UniqueConstraint("kind", "name"),)
+    searched = ("name",)
 
     kind: Mapped[str]
     name: Mapped[str]
