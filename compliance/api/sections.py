@@ -72,7 +72,7 @@ def create_analysis() -> Response:
     """Solve a part's section at its minimum strength, and store that as its analysis."""
     job = stored.read_job(db(), body())
     release()
-    result = solving.solve(job)
+    result = stored.solve(job)
     return created(ANALYSES, lambda work: stored.store(work, job, result))
 
 

@@ -32,7 +32,7 @@ def stress_map(result: SectionResult, system: System = "si", width: float = WIDT
     plot.colour_bar(bar)
     for number, band in enumerate(drawn.bands):
         rings = _scaled(band.rings, scale)
-        plot.polygon(rings, fill=bar.colour(number), outline=_CONTOUR, width=0.25)
+        plot.polygon(rings, fill=bar.colour(number), outline=_CONTOUR, width=0.35)
     for ring in outlines:
         plot.polygon([ring], outline=palette.INK)
     for number, area in enumerate(result.areas):

@@ -143,6 +143,14 @@ class SectionForm(Form):
         except InvalidError as error:
             raise InvalidError({self._input(n): text for n, text in error.fields.items()}) from None
 
+    def faults(self) -> Iterator[tuple[str | None, str]]:
+        """A corner is named by its region and row: the fault is seldom that of one column."""
+        for name, (input_id, text) in zip(self.errors, super().faults(), strict=True):
+            if found := re.match(r"corners(\d+)\.(\d+)", name):
+                region, row = (int(number) + 1 for number in found.groups())
+                text = f"Region {region}, row {row}: {self.errors[name]}"
+            yield input_id, text
+
     def typed_outlines(self) -> tuple[list[list[tuple[float, float]]], list[tuple[float, float]]]:
         """The corners in the table that can be read, and those of them that were refused."""
         outlines, at_fault = [], []
@@ -189,6 +197,8 @@ class SectionForm(Form):
             case ["regions", index, "outline", corner, *column] if self.shape == "corners":
                 row = list(self._corners(int(index)))[int(corner)]
                 return f"corners{index}.{row}.{(*column, 'r_mm')[0]}"
+            case ["regions", index, "outline"] if self.shape == "corners":
+                return f"corners{index}.0.r_mm"
             case ["regions", index, "material" | "interference_mm" as name, *_]:
                 own = f"region{index}." if self.shape == "corners" else "ring_gear." * int(index)
                 inherited = name == "material" and "material" in self.values

@@ -15,7 +15,6 @@ from compliance.lab.errors import InvalidError, NotFoundError
 from compliance.lab.kinds.analyses import live_statements, newest_analysis
 from compliance.lab.kinds.parts import PARTS, has_evidence
 from compliance.lab.sections import entering, solving, stored
-from compliance.lab.work import Work
 from compliance.mechanics.sections import MAX_REGIONS, SectionResult
 from compliance.serving.context import actor, db, release, write
 from compliance.serving.transfers import upload
@@ -52,27 +51,23 @@ class Editor:
     asked: tuple[Control, ...] = ()
     notes: tuple[str, ...] = ()
 
-    def run(self) -> str | None:
-        """Returns where to go, if the analysis was saved."""
+    def run(self) -> bool:
+        """Whether the analysis was saved."""
         form = self.form
         action, _, number = form.values.get("_do", "").partition(" ")
         if action == "add":
             form.add_region()
-            return None
+            return False
         if action == "remove" and number.isdecimal() and len(number) < 3:
             form.remove_region(int(number))
         with form.refusals():
             if form.shape == "drawing" and not self._read_drawing():
-                return None
+                return False
             if action == "corners":
                 form.show_corners(form.template())
             with form.blaming_inputs():
-                job = self._job()
-                release()
-                result = self.result = solving.solve(job)
-            if action == "save" and isinstance(job, stored.PartJob):
-                return self._save(job, result)
-        return None
+                return self._estimate() if self.part is None else self._analyse(self.part, action)
+        return False
 
     def chart(self) -> Figure | None:
         if self.result is not None:
@@ -82,17 +77,19 @@ class Editor:
             return corner_chart(outlines, at_fault, unit_system()) if outlines else None
         return self.sketch
 
-    def _job(self) -> solving.Job:
-        if self.part is None:
-            return solving.read_job(db(), self.form.request())
-        return stored.read_job(db(), self.form.request() | {"part_id": self.part.id})
+    def _estimate(self) -> bool:
+        job = solving.read_job(db(), self.form.request())
+        release()
+        self.result = solving.solve(job)
+        return False
 
-    def _save(self, job: stored.PartJob, result: SectionResult) -> str | None:
-        def store(work: Work) -> int:
-            with self.form.blaming_inputs():
-                return stored.store(work, job, result).id
-
-        return f"{path_to('parts', job.part_id)}#section" if self.form.save(store) else None
+    def _analyse(self, part: Part, action: str) -> bool:
+        job = stored.read_job(db(), self.form.request() | {"part_id": part.id})
+        release()
+        result = self.result = stored.solve(job)
+        return action == "save" and bool(
+            self.form.save(lambda work: stored.store(work, job, result).id)
+        )
 
     def _read_drawing(self) -> bool:
         """Whether it gave the section. The file is held while it has questions open."""
@@ -104,13 +101,8 @@ class Editor:
         else:
             name, content = self._held_drawing()
         release()
-        try:
-            preview = entering.from_drawing(content, questions.answers_in(form))
-        except InvalidError:
-            form.values.pop("_drawing", None)
-            raise
+        preview = self._preview(content)
         if not preview.questions:
-            form.values.pop("_drawing", None)
             form.show_corners(preview.regions)
             self.notes = (f"{name} was read into the table of corners.", *preview.notes)
             return True
@@ -122,6 +114,15 @@ class Editor:
         if preview.sketches:
             self.sketch = sketch_chart({each.number: each.points for each in preview.sketches})
         return False
+
+    def _preview(self, content: bytes) -> entering.DrawingPreview:
+        """If the last answer leads to a refusal, that is shown and its question is put again."""
+        answers = questions.answers_in(self.form)
+        if answers:
+            with self.form.refusals():
+                return entering.from_drawing(content, answers)
+            answers.popitem()
+        return entering.from_drawing(content, answers)
 
     def _held_drawing(self) -> tuple[str, bytes]:
         try:
@@ -167,7 +168,7 @@ def part_section_page(id: int) -> ResponseReturnValue:
     }
     if last is not None and stored.is_current(last, part) and not editor.form.refilled:
         editor.result = stored.result_of(last)
-    if editor.form.submitted and (path := editor.run()):
-        return done(path, "The analysis was saved.")
+    if editor.form.submitted and editor.run():
+        return done(f"{path_to(part)}#section", "The analysis was saved.")
     areas = [area_name(area) for area in critical_areas(part.critical_areas)]
     return _shown(editor, stakes=stakes, critical_areas=areas)

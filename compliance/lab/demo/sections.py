@@ -5,7 +5,7 @@ from typing import Any
 
 from compliance.lab import records
 from compliance.lab.kinds.analyses import SIMILARITIES
-from compliance.lab.sections import solving, stored
+from compliance.lab.sections import stored
 from compliance.lab.work import Work
 from compliance.store.models import Part
 
@@ -15,7 +15,7 @@ def add_section(work: Work, table: Mapping[str, Any], parts: Mapping[str, Part])
     part = {"part_id": parts[table["part_number"]].id}
     if section := table.get("section"):
         job = stored.read_job(work.session, section | part)
-        stored.store(work, job, solving.solve(job))
+        stored.store(work, job, stored.solve(job))
     if similar := table.get("similar_to"):
         reference = {"reference_part_id": parts[similar["part_number"]].id}
         records.create(work, SIMILARITIES, part | reference | {"statement": similar["statement"]})

@@ -28,8 +28,8 @@ _FACTOR = Measure(units.NUMBER, 1, 20)
 
 
 class CornerSchema(Schema):
-    r_mm = Quantity("Radius r", _SIZE, required=True)
-    z_mm = Quantity("Axial z", _POSITION, required=True)
+    r_mm = Quantity("r", _SIZE, "From the axis.", required=True)
+    z_mm = Quantity("z", _POSITION, "Along the axis.", required=True)
     fillet_mm = Quantity("Fillet", _FILLET, default=0)
 
 
@@ -75,8 +75,8 @@ class PartRegionSchema(RegionSchema):
 
 class AreaSchema(Schema):
     name = Text("Name", required=True, length=MAX_NAME_LENGTH)
-    r_mm = Quantity("Radius r", _SIZE, required=True)
-    z_mm = Quantity("Axial z", _POSITION, required=True)
+    r_mm = Quantity("r", _SIZE, "From the axis.", required=True)
+    z_mm = Quantity("z", _POSITION, "Along the axis.", required=True)
     radius_mm = Quantity("Reach", _SIZE, "The radius of the circle that is read.", required=True)
     stress_concentration = Quantity(
         "Factor", _FACTOR, "For a hole or slot, which is not modelled.", default=1

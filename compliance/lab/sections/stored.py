@@ -17,13 +17,18 @@ from compliance.lab.errors import ConflictError, DuplicateError, InvalidError
 from compliance.lab.kinds.analyses import ANALYSES, newest_analysis
 from compliance.lab.kinds.parts import to_review
 from compliance.lab.log import digest
+from compliance.lab.sections import solving
 from compliance.lab.sections.schemas import PART_SECTION
 from compliance.lab.sections.solving import Job, job_of
 from compliance.lab.work import Work
 from compliance.mechanics import Material
+from compliance.mechanics.checks import STRENGTH_MPA
 from compliance.mechanics.sections import Region, SectionResult, outline
 from compliance.store.models import Analysis, Part
 from compliance.units import trimmed
+
+# Two solves of one section can differ by their meshes, but by less than this.
+_SAME_SPEED = 0.99
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,39 @@ def _at_minimum(session: Session, part: Part) -> Material:
     return replace(typical, tensile_mpa=float(part.min_tensile_mpa), radial_tensile_mpa=across)
 
 
+def solve(job: PartJob) -> SectionResult:
+    """The burst speeds are the wheel's own, though its ring gear still presses on it.
+
+    Were they the ring's, scaling by a reference would compare two rings and miss a weaker wheel.
+    So the ring is taken as unbreakable, and one that would in truth give way first is refused.
+    """
+    ring = next((index for index, each in enumerate(job.regions) if each.interference_mm), None)
+    if ring is None:
+        return solving.solve(job)
+    regions = tuple(_unbreakable(each) if each.interference_mm else each for each in job.regions)
+    result = solving.solve(replace(job, regions=regions))
+    if (wheel_rpm := result.burst_by_peak_rpm) is not None:
+        first_rpm = solving.solve(job).burst_by_peak_rpm or 0
+        if wheel_rpm < 1:
+            message = "The fit alone, at rest, stresses the wheel beyond its strength."
+            raise InvalidError({f"regions.{ring}.interference_mm": message})
+        if first_rpm < wheel_rpm * _SAME_SPEED:
+            message = (
+                f"The ring gear reaches its strength at {first_rpm:,.0f} rpm, before the wheel "
+                f"does at {wheel_rpm:,.0f} rpm. Check its interference and its material."
+            )
+            raise InvalidError({f"regions.{ring}.interference_mm": message})
+    return result
+
+
+def _unbreakable(ring: Region) -> Region:
+    most = STRENGTH_MPA[1]
+    across = ring.material.radial_tensile_mpa and most
+    return replace(
+        ring, material=replace(ring.material, tensile_mpa=most, radial_tensile_mpa=across)
+    )
+
+
 def store(work: Work, job: PartJob, result: SectionResult) -> Analysis:
     """Makes it the part's analysis. A new profile on a part with evidence needs a review (4.2)."""
     work.actor.require(ANALYSES.role)
@@ -90,11 +128,6 @@ def result_of(analysis: Analysis) -> SectionResult:
 
 
 def _record(job: PartJob, result: SectionResult, analysed_by: str) -> Analysis:
-    by_peak = _whole_rpm(result.burst_by_peak_rpm)
-    if by_peak == 0:
-        field = next((i for i, each in enumerate(job.regions) if each.interference_mm), 0)
-        message = "The fit alone, at rest, stresses the wheel or its ring beyond its strength."
-        raise InvalidError({f"regions.{field}.interference_mm": message})
     wheel = [region for region in job.regions if not region.interference_mm]
     regions = [_region(job, region) for region in job.regions]
     profile = sorted(_from_lowest(region.outline) for region in wheel)
@@ -111,7 +144,7 @@ def _record(job: PartJob, result: SectionResult, analysed_by: str) -> Analysis:
         min_tensile_mpa=job.min_tensile_mpa,
         # Without the ring gear, which is no part of the casting's size.
         outside_diameter_mm=_decimal(round(outline(wheel).outside_diameter_mm, 3)),
-        by_peak_rpm=by_peak,
+        by_peak_rpm=_whole_rpm(result.burst_by_peak_rpm),
         by_mean_hoop_rpm=_whole_rpm(result.burst_by_mean_hoop_rpm),
         ring_gear_material=job.ring_gear_material,
         factors={area.name: f"{_decimal(area.stress_concentration):f}" for area in job.areas},
@@ -139,7 +172,7 @@ def _hash(value: object) -> str:
 
 
 def _whole_rpm(speed_rpm: float | None) -> Decimal | None:
-    return None if speed_rpm is None else Decimal(math.floor(speed_rpm))
+    return None if speed_rpm is None else Decimal(max(math.floor(speed_rpm), 1))
 
 
 def _decimal(value: float) -> Decimal:

@@ -15,6 +15,7 @@ from compliance.pdf.wording import say
 from compliance.snapshot import AnalysisRecord, PartRecord
 from compliance.units import INERTIA, LENGTH, MASS, STRESS
 
+_MAP_WIDTH = 560
 _NOT_CONVERGED = "Not converged"
 
 
@@ -37,7 +38,8 @@ def _analysis(report: Report, part: PartRecord, analysis: AnalysisRecord) -> Ite
     if part.prediction and not part.prediction.is_for(part):
         yield notice(say("stress.stale"))
     caption = say("stress.map", speed=f"{result.speed_rpm:,.0f}")
-    yield figure(stress_map(result, report.snapshot.units), [caption, " ", result.convergence])
+    drawn = stress_map(result, report.snapshot.units, _MAP_WIDTH)
+    yield figure(drawn, [caption, " ", result.convergence])
     peak = result.peak
     yield facts(
         [

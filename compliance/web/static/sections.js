@@ -97,6 +97,11 @@
   }
 
   form.addEventListener("input", () => changed());
+  // What was typed has come back after a sign-in, or the browser has restored it, and is unsolved.
+  addEventListener("pageshow", () => {
+    const altered = [...form.elements].some((input) => input.type === "text" && input.value !== input.defaultValue);
+    if (altered || form.dataset.unsolved !== undefined) changed(0);
+  });
 
   form.addEventListener("click", ({ target }) => {
     if (!target.dataset.row) return;
