@@ -98,8 +98,8 @@ def _layers(report: Report, disc: DiscResult) -> Block:
     rows = []
     for number, layer in enumerate(disc.layers):
         sizes = layer.inner_radius_mm, layer.outer_radius_mm, layer.width_mm
-        row = [f"{number + 1}. {layer.material}", *(size_text(size, system) for size in sizes)]
-        row.append(report.number(STRESS, layer.tensile_mpa))
+        name, strength = f"{number + 1}. {layer.material}", report.number(STRESS, layer.tensile_mpa)
+        row = [name, *(size_text(size, system) for size in sizes), strength]
         if fit := fits.get(number):
             loose = "Never" if fit.loose_speed_rpm is None else whole_rpm(fit.loose_speed_rpm)
             row += [size_text(fit.interference_mm, system), loose]
