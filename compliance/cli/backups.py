@@ -29,7 +29,7 @@ def backup(file: Path) -> None:
     click.get_current_context().call_on_close(lambda: signal.signal(signal.SIGTERM, before))
     settings = Settings.load()
     made = backups.back_up(settings, file)
-    click.echo(f"Wrote {file} ({_contents(made.manifest)}).")
+    click.echo(f"Backed up {made.source} to {file} ({_contents(made.manifest)}).")
     if SIGNING_KEY not in made.manifest.keys:
         click.echo(f"Warning: {settings.folder} holds no signing key to back up.", err=True)
     if made.broken_link:

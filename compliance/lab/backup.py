@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
+from compliance import __version__
 from compliance.lab.actor import SYSTEM
 from compliance.lab.errors import ConflictError
 from compliance.lab.keys import KEY_NAME, SIGNING_KEY
@@ -22,6 +23,7 @@ _SET_UP = ("lab", "materials", "log", "search_terms", "password_attempts")
 
 @dataclass(frozen=True)
 class Backup:
+    source: str
     manifest: Manifest
     broken_link: str | None
     """Why the backup could not be restored as it is, if it could not."""
@@ -54,10 +56,13 @@ def _write(lab: Lab, path: Path) -> Backup:
     with lab.database.reading() as connection:
         if revision := revision_of(connection):
             refuse_if_newer(revision)
+            expected = schema.schema_at(revision)
+            release = connection.scalar(select(expected.tables["lab"].c.evaluated_by))
             # The keys are read after the moment is fixed, so none that signed in it is missed.
-            manifest = archive.write(path, connection, revision, lab.keys.all())
-            links = schema.broken_links(connection, schema.schema_at(revision))
-            return Backup(manifest, next(links, None))
+            keys = lab.keys.all()
+            manifest = archive.write(path, connection, revision, release or __version__, keys)
+            broken_link = next(schema.broken_links(connection, expected), None)
+            return Backup(lab.database.name, manifest, broken_link)
     Lab.open(lab.settings).close()
     return _write(lab, path)
 

@@ -47,15 +47,17 @@ class Manifest:
     keys: list[str]
 
 
-def write(path: Path, connection: Connection, revision: str, keys: Mapping[str, bytes]) -> Manifest:
-    """Writes what one transaction sees, a few rows at a time."""
+def write(
+    path: Path, connection: Connection, revision: str, release: str, keys: Mapping[str, bytes]
+) -> Manifest:
+    """Writes what one transaction sees, a few rows at a time. `release` is the data's own."""
     made_at, tables = now(), schema_at(revision).tables
     with path.open("r+b") as file:
         with ZipFile(file, "w") as archive:
             rows = {name: _write_table(archive, connection, each) for name, each in tables.items()}
             for name, content in keys.items():
                 archive.writestr(_member(f"keys/{name}"), content)
-            manifest = Manifest(FORMAT, __version__, revision, made_at, rows, sorted(keys))
+            manifest = Manifest(FORMAT, release, revision, made_at, rows, sorted(keys))
             archive.writestr(_member(_MANIFEST), msgspec.json.format(msgspec.json.encode(manifest)))
             archive.comment = _SEAL + b"0" * _DIGITS
         checksum = _checksum(file)

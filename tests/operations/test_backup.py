@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import random
+import signal
 import stat
 import tracemalloc
 import zipfile
@@ -180,6 +181,13 @@ def test_a_backup_that_fails_leaves_nothing(lab, file):
     assert list(file.parent.iterdir()) == []
 
 
+@pytest.mark.sqlite_only
+def test_a_backup_that_is_stopped_leaves_nothing(lab, file, monkeypatch):
+    monkeypatch.setattr(archive, "_checksum", lambda _: signal.raise_signal(signal.SIGTERM))
+    assert "Stopped" in run(lab.settings, "backup", file, status=1)
+    assert list(file.parent.iterdir()) == []
+
+
 def test_a_backup_that_could_not_be_restored_says_so_at_once(lab, api, place, file):
     fill(api)
     tamper(lab.settings, "DELETE FROM wheels WHERE id = 1")
@@ -253,7 +261,7 @@ def test_a_folder_keeps_its_keys_while_its_own_lab_uses_them(backed_up, lab, pla
     run(replace(lab.settings, database_url=elsewhere), "restore", backed_up)
 
 
-def test_an_older_backup_is_restored_and_then_upgraded(backed_up, lab, place, tmp_path):
+def test_an_older_backup_is_restored_and_then_upgraded(backed_up, lab, place):
     older = repacked(backed_up, lambda _, manifest: manifest.update(schema="0001"))
     run(target := place(), "restore", older)
     assert every_row(target) == every_row(lab.settings)
@@ -263,7 +271,8 @@ def test_an_older_backup_is_restored_and_then_upgraded(backed_up, lab, place, tm
 
 def test_backing_up_an_older_database_does_not_upgrade_it(lab, file):
     sql(lab.settings, "UPDATE alembic_version SET version_num = '0001'")
+    sql(lab.settings, "UPDATE lab SET evaluated_by = '0.9.0'")
     run(lab.settings, "backup", file)
     assert sql(lab.settings, "SELECT * FROM alembic_version") == [("0001",)]
     with archive.opened(file) as backup:
-        assert backup.manifest.schema == "0001"
+        assert (backup.manifest.schema, backup.manifest.release) == ("0001", "0.9.0")

@@ -211,7 +211,7 @@ def assert_recovers(api, settings, stored):
 
 
 @pytest.mark.sqlite_only
-def test_a_full_disk_under_sqlite(lab, api, template, tmp_path, monkeypatch):
+def test_a_full_disk_under_sqlite(lab, api, template, tmp_path):
     api.part()
     with small_disk(8) as disk:
         settings = moved(lab, Settings.load(data_dir=str(disk / "lab")), tmp_path)
@@ -227,6 +227,17 @@ def test_a_full_disk_under_sqlite(lab, api, template, tmp_path, monkeypatch):
             assert {path.name for path in disk.iterdir()} == {"lab", "ballast"}
             ballast.unlink()
             assert_recovers(there, settings, stored)
+
+
+@pytest.mark.sqlite_only
+def test_an_upgrade_with_no_room_for_its_copy_does_not_begin(lab, tmp_path):
+    with small_disk(8) as disk:
+        settings = moved(lab, Settings.load(data_dir=str(disk / "lab")), tmp_path)
+        sql(settings, "UPDATE alembic_version SET version_num = '0001'")
+        before = set(settings.folder.iterdir())
+        use_up(disk, 100_000)
+        assert "must be copied before it is upgraded" in run(settings, "check", status=1)
+        assert set(settings.folder.iterdir()) == before
 
 
 @pytest.mark.sqlite_only
