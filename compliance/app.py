@@ -9,13 +9,14 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from compliance import api, web
 from compliance.api.openapi import description
 from compliance.lab.service import Lab
-from compliance.serving import context, envelope
+from compliance.serving import context, envelope, multipart
 from compliance.serving.transfers import MAX_BODY_BYTES
 from compliance.store import health
 
 
 def create_app(lab: Lab) -> Flask:
     app = Flask("compliance.web")
+    app.request_class = multipart.Request
     proxies = lab.settings.proxies
     app.config.update(
         SECRET_KEY=lab.keys.session(),
