@@ -115,7 +115,9 @@ def upgrade() -> None:
         sa.Column("record_id", ID, nullable=False),
         sa.PrimaryKeyConstraint("resource", "term", "record_id", name="pk_search_terms"),
     )
-    op.create_index("ix_search_terms_record_id_resource", "search_terms", ["record_id", "resource"])
+    op.create_index(
+        "ix_search_terms_record_id_resource_term", "search_terms", ["record_id", "resource", "term"]
+    )
     op.create_table(
         "users",
         sa.Column("id", ID, nullable=False),

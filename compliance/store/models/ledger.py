@@ -34,7 +34,7 @@ class LogEntry(Base):
 
 class SearchTerm(Base):
     __tablename__ = "search_terms"
-    __table_args__ = (Index(None, "record_id", "resource"),)
+    __table_args__ = (Index(None, "record_id", "resource", "term"),)
 
     resource: Mapped[str] = mapped_column(SortedText, primary_key=True)
     term: Mapped[str] = mapped_column(SortedText, primary_key=True)
