@@ -1,5 +1,6 @@
 """What every record's page has: its facts, its attachments, and a way to its history."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -18,7 +19,7 @@ from compliance.web import layout
 from compliance.web.display import Sheet, path_to
 from compliance.web.editing import parent_of
 from compliance.web.forms import Form
-from compliance.web.routing import done, page, show
+from compliance.web.routing import View, done, page, show
 
 FILE = {"file": fields.Field("File", required=True)}
 _NOT_FACTS = ("id", "version", "typed", "void", "void_reason", "unreviewed_changes", "outdated")
@@ -62,7 +63,7 @@ def detail(kind: Kind[Any], record: Record, template: str, **values: Any) -> Res
     )
 
 
-def record_page(kind: Kind[Any]) -> Any:
+def record_page(kind: Kind[Any]) -> Callable[[View], View]:
     """Declares the page of one record of this kind."""
     attachable = kind.resource in attachments.ATTACHABLE
     return page(
