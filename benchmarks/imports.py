@@ -10,7 +10,6 @@ is the time under the write lock, which includes judging every part again.
 import argparse
 import multiprocessing
 import random
-import resource
 import sys
 import tempfile
 import time
@@ -65,7 +64,7 @@ def imported(folder: str, kind: str, content: bytes) -> tuple[int, float, float,
         checked = time.process_time()
         with lab.write(SYSTEM) as work:
             added = importing.store(work, plan).added
-        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+        peak_mb = _peak_mb()
         return added, checked - start, time.process_time() - checked, peak_mb
 
 
@@ -114,6 +113,7 @@ def measure_exports(count: int) -> float:
             serving(settings, {"Authorization": f"Bearer {secret}"}) as server,
             closing(server.connect()) as connection,
         ):
+            print(f"server at rest {server.peak_mb():.0f} MB")
             for format_ in ("csv", "xlsx"):
                 start = _cpu_s(server.pid)
                 size = server.get(connection, f"/api/v1/tensile-bars/export?format={format_}")
@@ -122,6 +122,12 @@ def measure_exports(count: int) -> float:
                     f"{size / 1e6:4.0f} MB sent, server {server.peak_mb():4.0f} MB"
                 )
             return server.peak_mb()
+
+
+def _peak_mb() -> float:
+    """Of this program alone: `getrusage` would count the process that started it."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def _cpu_s(pid: int) -> float:

@@ -22,7 +22,7 @@ from compliance.readers.text import check_size
 from compliance.serving.context import actor, db
 from compliance.serving.transfers import download, upload
 from compliance.store.models import RECORD_MODELS
-from compliance.web.details import FILE, detail, record_page
+from compliance.web.details import FILE, detail
 from compliance.web.display import path_to, value_of
 from compliance.web.forms import Form
 from compliance.web.questions import answers_in, controls
@@ -62,7 +62,7 @@ def preview_page(kind: str, token: str) -> ResponseReturnValue:
         raise NotFoundError("A spreadsheet cannot add such records.")
     target, file = TARGETS[kind], held.fetch(db(), actor(), token)
     filename, content = file.name, file.content
-    form, plan = Form("import", extra={"save_as": _SAVE_AS}), None
+    form, plan = Form("import", extra={"name": _SAVE_AS}), None
     options = _options(kind, form)
     with form.refusals():
         plan = importing.plan(db(), actor(), Upload.of(filename, content, options))
@@ -76,6 +76,9 @@ def preview_page(kind: str, token: str) -> ResponseReturnValue:
             flash("Not imported yet. This is how the file reads with your changes.", "warning")
         elif key := form.save(lambda work: _store(work, form, plan)):
             return done(path_to("imports", key), "The file was imported.")
+    elif plan and form.submitted and "_save" in form.values:
+        if form.save(lambda work: _save_mapping(work, form, plan)):
+            flash("The mapping was saved.")
     shown = _shown(target, form, plan) if plan else {}
     return show("imports/preview.html", target=target, filename=filename, form=form, **shown)
 
@@ -104,9 +107,14 @@ def _fingerprint(plan: Plan) -> str:
 
 def _store(work: Work, form: Form, plan: Plan) -> int:
     record = importing.store(work, plan)
-    if name := form.values.get("save_as", "").strip():
-        save_mapping(work, {"kind": record.kind, "name": name, "columns": plan.chosen_columns()})
+    if form.values.get("name", "").strip():
+        _save_mapping(work, form, plan)
     return record.id
+
+
+def _save_mapping(work: Work, form: Form, plan: Plan) -> None:
+    kind = plan.upload.target.kind.resource
+    save_mapping(work, form.data() | {"kind": kind, "columns": plan.chosen_columns()})
 
 
 def _shown(target: Target, form: Form, plan: Plan) -> dict[str, Any]:
@@ -125,13 +133,17 @@ def _shown(target: Target, form: Form, plan: Plan) -> dict[str, Any]:
     }
 
 
+def _stated(value: object) -> bool:
+    return not (value is None or value is False or value == [])
+
+
 def _sample(target: Target, plan: Plan) -> dict[str, Any]:
     """The first new rows as they would be stored, with the records that they would belong to."""
     rows, known = list(islice(plan.checked.new, SAMPLE_ROWS)), target.kind.schema.fields
     names = [
         name
-        for name in target.kind.schema.flat
-        if name != "typed" and any(v.get(name) not in (None, [], False) for _, v in rows)
+        for name in dict.fromkeys((*target.links, *target.fields))
+        if name in target.kind.schema.flat and any(_stated(v.get(name)) for _, v in rows)
     ]
 
     def cell(name: str, value: Any) -> Any:
@@ -148,7 +160,7 @@ def _sample(target: Target, plan: Plan) -> dict[str, Any]:
     }
 
 
-@record_page(IMPORTS)
+@page("/imports/<int:id>", role="viewer")
 def import_record_page(id: int) -> ResponseReturnValue:
     return detail(IMPORTS, records.get(db(), IMPORTS, id), "imports/show.html")
 

@@ -32,7 +32,7 @@ def test_only_what_was_previewed_is_imported_and_a_double_click_imports_once(api
     assert items(api, "tensile-bars") == []
 
     for _ in range(2):
-        done = person.submit(page, "import", _confirm="yes", save_as="Old sheets")
+        done = person.submit(page, "import", _confirm="yes", name="Old sheets")
     assert "The file was imported." in text_of(done)
     assert items(api, "tensile-bars", "typed", "notes") == [
         ({"tensile_mpa": "60 ksi"}, "<b>JN</b>")
@@ -64,6 +64,15 @@ def test_a_column_that_was_given_twice_can_be_put_right_without_losing_the_rest(
     assert "cannot both be Label" in text_of(page)
     page = person.submit(page, "import", {"columns.Checked by": "notes"})
     assert "245.453 MPa" in text_of(page)
+
+
+def test_a_mapping_is_saved_even_if_its_file_must_be_corrected(api, person):
+    page = chosen(person, SHEET)
+    assert "not believable" in text_of(page)
+    person.submit(page, "import", _save="yes", status=422)
+    person.submit(page, "import", {"columns.Checked by": "notes"}, _save="yes", name="Old sheets")
+    assert items(api, "column-mappings", "columns")[0]["Checked by"] == "notes"
+    assert "Old sheets" in text_of(person.get("/column-mappings?q=sheets"))
 
 
 def test_a_file_that_cannot_be_read_says_why(person):

@@ -69,7 +69,7 @@ def test_a_workbooks_number_is_never_read_as_thousands(api):
 
 
 @pytest.mark.parametrize(
-    "head", ["UTS (ksi)", "Rm [ksi]", "tensile_ksi", "Tensile strength, ksi", "Strength in ksi *"]
+    "head", ["UTS (ksi)", "Rm［ksi］", "tensile_ksi", "Tensile strength, ksi", "Strength in ksi *"]
 )
 def test_a_head_gives_its_columns_unit(api, head):
     send(api, "tensile-bars", bars("35.6", "240 MPa", head=f'"{head}"'))

@@ -112,7 +112,7 @@ class Cells:
     def _converter(self, column: Column, field: fields.Field) -> Convert:
         convert: Convert
         if column.field == "material":
-            return lambda cell: self._materials.get(key_of(cell), str(cell))
+            return lambda cell: self._materials.get(key_of(unguarded(cell)), str(cell))
         if isinstance(field, fields.Text):
             return lambda cell: str(unguarded(cell))
         if isinstance(field, fields.Quantity):
@@ -231,8 +231,8 @@ def _number(
 
 
 def _word(cell: str) -> str:
-    words = heads.vocabulary()["words"]
-    return next((key for key in words if cell.casefold() in words[key]), unguarded(cell))
+    words, word = heads.vocabulary()["words"], key_of(unguarded(cell))
+    return next((key for key in words if word in words[key]), word)
 
 
 def _json(cell: str) -> Any:

@@ -12,7 +12,7 @@ from compliance.lab.spreadsheets.targets import TARGETS, Target
 from compliance.resources import CONFIG
 
 MAX_HEAD = 200
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[（［]([^()\[\]（）［］]*)[)\]）］]")
 
 
 @cache
@@ -60,7 +60,7 @@ def has_brackets(head: str) -> bool:
 
 def unit_spelt(field: Quantity, text: str) -> str | None:
     # A Brinell figure's unit may be followed by its ball and load: HBW 10/3000.
-    spelling = re.sub(r" ?[\d.,]+/[\d/]+$", "", text.strip("()[] "))
+    spelling = re.sub(r" ?[\d.,]+/[\d/]+$", "", unicodedata.normalize("NFKC", text).strip("()[] "))
     unit = field.measure.dimension.unit(spelling) if spelling else None
     return unit.symbol if unit else None
 
@@ -77,7 +77,7 @@ def _splits(head: str) -> Iterator[tuple[str, str]]:
 @cache
 def _names(resource: str) -> Mapping[str, str]:
     fields, heads = TARGETS[resource].fields, vocabulary()["heads"]
-    names = {}
+    names: dict[str, str] = {}
     for listed in (heads["any"], heads.get(resource, {})):
         names |= {head_key(w): name for name in fields for w in listed.get(name, ())}
     for name, field in fields.items():

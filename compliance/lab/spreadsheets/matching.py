@@ -125,7 +125,7 @@ def _dispute(
 def _earlier(session: Session, target: Target, records: Mapping[int, State]) -> Iterator[State]:
     known = target.kind.schema.fields
     types = {fields.Quantity: Decimal, fields.Day: date.fromisoformat}
-    parsers = {name: types[type(f)] for name, f in known.items() if type(f) in types}  # type: ignore[index]
+    parsers = {name: types[type(f)] for name, f in known.items() if type(f) in types}
     for ids in batches([key for key, record in records.items() if record["version"] > 1]):
         amendments = select(LogEntry.before).where(
             LogEntry.resource == target.kind.resource,

@@ -69,8 +69,16 @@ class Target:
                     found[column] = Text(label, help, required=field.required and place == 0)
             else:
                 found[name] = field
-        first = sorted(found, key=lambda name: (name not in _NAMES, not found[name].required))
-        return {name: found[name] for name in first} | dict(self.standing)
+        order = sorted(found, key=lambda name: _place(name, found[name]))
+        return {name: found[name] for name in order} | dict(self.standing)
+
+
+def _place(name: str, field: Field) -> int:
+    """As a sheet would have them: what it is of, what must be given, the rest, and the notes."""
+    first = ("part_number", "revision", "serial", "label")
+    if name in first:
+        return first.index(name) - len(first)
+    return 2 if name == "notes" else int(not field.required and name != "tensile_mpa")
 
 
 # In the order in which an empty lab takes them.
