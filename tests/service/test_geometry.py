@@ -8,6 +8,7 @@ import pytest
 from compliance.lab import reporting
 from compliance.lab.estimates import parts
 from compliance.store.models import Report
+from tests.analyses import Pair
 from tests.clients import form_values, text_of
 from tests.pdf.reading import pages
 
@@ -123,6 +124,15 @@ def test_a_geometry_outdates_the_report_and_never_moves_the_verdict(api):
     assert api.pdf(report) == pdf
     assert "geometry" in api.draft(application)["replacement_reason"]
     api.patch(part, geometry=geared())
+    assert api.get(f"/reports/{report['id']}")["outdated"] is False
+
+
+@sqlite_only
+def test_a_references_geometry_outdates_no_report_that_rests_on_it(api):
+    pair = Pair.qualified(api)
+    report = api.draft(pair.application)
+    api.patch(f"/parts/{pair.reference}", geometry=PLAIN)
+    assert pair.standing() == ["qualified"]
     assert api.get(f"/reports/{report['id']}")["outdated"] is False
 
 
