@@ -99,11 +99,13 @@ def _searched(session: Session, kind: Kind[R], text: str, filters: Mapping[str, 
     others, key, limit = selection(kind, filters), kind.model.id, filters["limit"]
     if (ids := matches.few(session, kind, text)) is not None:
         return paged(session, others.where(key.in_(ids)), key, filters)
-    ahead = _onward(others.with_only_columns(key), key, filters, limit * _PAGES_AHEAD)
-    near = matches.among(kind, text, ahead)
-    first = _onward(near, near.selected_columns[0], filters, limit + 1)
-    found = paged(session, select(kind.model).where(key.in_(first)), key, filters)
-    if found.next_after is not None:
+    next_ids = _onward(others.with_only_columns(key), key, filters, 1)
+    edge = session.scalar(next_ids.offset(limit * _PAGES_AHEAD))
+    near = others.where(matches.each(kind, text, key))
+    if edge is not None:
+        near = near.where(key > edge if filters["order"] == "newest" else key < edge)
+    found = paged(session, near, key, filters)
+    if edge is None or found.next_after is not None:
         return found
     return paged(session, others.where(matches.every(kind, text)), key, filters)
 

@@ -10,7 +10,7 @@ from compliance.lab import search
 from compliance.lab.kind import Kind
 from compliance.store.models import SearchTerm
 
-FEW = 400
+FEW = 200
 # A record can match by several of its words, so more rows are read than records are wanted.
 _ROWS_PER_RECORD = 8
 
@@ -20,26 +20,35 @@ def every(kind: Kind[Any], text: str) -> ColumnElement[bool]:
     return kind.model.id.in_(union_all(*_routes(kind, text)))
 
 
+def each(kind: Kind[Any], text: str, key: Any) -> ColumnElement[bool]:
+    """A condition that looks up the one record with this id, so other matches cost nothing.
+
+    Its subqueries each give one value, which leaves a planner no other way to run them.
+    """
+    own = search.matching(kind.model, text).where(SearchTerm.record_id == key)
+    tests = [own.correlate_except(SearchTerm).limit(1).scalar_subquery().is_not(None)]
+    for link, parent in kind.searched_through.items():
+        table = kind.model.__table__.alias()
+        parent_key = select(table.c[link]).where(table.c.id == key).correlate_except(table)
+        tests.append(each(parent, text, parent_key.scalar_subquery()))  # type: ignore[arg-type]
+    return or_(*tests)
+
+
 def few(session: Session, kind: Kind[Any], text: str) -> list[int] | None:
     """The ids that match, or None if there are more than a few."""
-    ids = list(session.scalars(union_all(*_routes(kind, text)).limit(FEW + 1)))
+    ids = _first(session, kind, text, FEW + 1)
     return ids if len(ids) <= FEW else None
-
-
-def among(kind: Kind[Any], text: str, candidates: Select[int]) -> Select[int]:
-    """The candidates that match. Each is looked up in turn, so other matches cost nothing."""
-    key = candidates.subquery().c.id
-    tests = (route.where(route.selected_columns[0] == key) for route in _routes(kind, text))
-    return select(key).where(or_(*(test.correlate(key.table).exists() for test in tests)))
 
 
 def closest(session: Session, kind: Kind[Any], text: str, most: int) -> list[int]:
     """A record's own words come before a parent's, and a whole word before a longer one."""
-    ids: list[int] = []
-    for route in _routes(kind, text):
-        in_index_order = route.order_by(SearchTerm.term, SearchTerm.record_id)
-        ids += session.scalars(in_index_order.limit(most * _ROWS_PER_RECORD))
-    return list(dict.fromkeys(ids))[:most]
+    return list(dict.fromkeys(_first(session, kind, text, most * _ROWS_PER_RECORD)))[:most]
+
+
+def _first(session: Session, kind: Kind[Any], text: str, rows: int) -> list[int]:
+    """So many by each route. In the index's own order, a query stops when it has enough."""
+    ordered = (r.order_by(SearchTerm.term, SearchTerm.record_id) for r in _routes(kind, text))
+    return [key for route in ordered for key in session.scalars(route.limit(rows)).all()]
 
 
 def _routes(kind: Kind[Any], text: str) -> Iterator[Select[int]]:

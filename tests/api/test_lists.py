@@ -113,7 +113,7 @@ def test_a_search_finds_the_same_whether_its_word_is_rare_common_or_far_ahead(
     bar = api.bar({"id": masts[1]})["id"]
     api.bar({"id": others[1]})
     expected = {"marine": marine, "ma": marine + masts, "ma&part_id=2": masts, "f": marine + others}
-    for few, pages_ahead in product((400, 1), (50, 2)):
+    for few, pages_ahead in product((200, 1), (50, 2)):
         monkeypatch.setattr(matches, "FEW", few)
         monkeypatch.setattr(listing, "_PAGES_AHEAD", pages_ahead)
         for words, wanted in expected.items():
