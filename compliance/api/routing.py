@@ -66,6 +66,8 @@ def route(method: str, path: str, *, role: str, **described: Any) -> Callable[[V
             if role != context.PUBLIC:
                 _authenticate()
                 context.actor().require(role)
+                if method != "GET" and role != "viewer":
+                    context.actor().require_writing()  # Before any upload is read or solved.
             if operation.upload:
                 request.max_content_length = MAX_UPLOAD_BYTES
             result = view(**arguments)

@@ -29,6 +29,10 @@ class Actor:
         if not self.can(role):
             raise ForbiddenError(f"This needs the role {role}; {self.name} has {self.role}.")
 
+    def require_writing(self) -> None:
+        if self.read_only:
+            raise ForbiddenError("This token can only read.")
+
 
 # User names cannot start with a bracket, so no person can pass for one of these.
 SYSTEM = Actor(id=None, name="(system)", role="admin")

@@ -9,7 +9,6 @@ from sqlalchemy.orm import Session
 from compliance import __version__
 from compliance.lab import standing
 from compliance.lab.actor import SYSTEM, Actor
-from compliance.lab.errors import ForbiddenError
 from compliance.lab.keys import Keys
 from compliance.lab.kinds import materials, profile
 from compliance.lab.settings import Settings
@@ -48,8 +47,7 @@ class Lab:
     @contextmanager
     def write(self, actor: Actor) -> Iterator[Work]:
         """All of the block is stored, with its log entries and new verdicts, or none of it."""
-        if actor.read_only:
-            raise ForbiddenError("This token can only read.")
+        actor.require_writing()
         with (
             self.database.writing() as connection,
             Session(connection, expire_on_commit=False) as session,

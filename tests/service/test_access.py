@@ -1,6 +1,5 @@
 """Every route, against every role and against no sign-in."""
 
-import io
 import re
 
 import pytest
@@ -18,22 +17,26 @@ PUBLIC = {
     "/verify/<token>",
     "/api/v1/openapi.json",
 }
+ENGINEERS = "parts|applications|materials|reviews|reports|analyses|similarities"
+TECHNICIANS = (
+    "wheels|spin-tests|tensile-bars|hardness-readings|instruments|calibrations|attachments"
+    "|imports|column-mappings"
+)
 # The least role, by the first pattern that matches "METHOD path". It is written out here, apart
 # from the routes, so that a route which changes anything must be given a line.
 NEEDED = (
     (r"GET /api/v1/lab|GET /lab/logo", "viewer"),
     (r"\w+ (/api/v1)?/(lab|users|tokens)\b.*", "admin"),
     (r"POST /(account|resume|sign-out)", "viewer"),
-    (r"POST /api/v1/(qualification/bulk|analysis/.*)", "viewer"),
-    (r"POST /(parts|applications|materials|reports|reviews)/<int:id>", "technician"),
-    (r"(POST|PATCH) (/api/v1)?/(parts|applications|materials|reviews|reports)\b.*", "engineer"),
-    (r"GET /(parts|applications|materials|reviews)/(new|<int:id>/(edit|draft))", "engineer"),
-    (r"GET /[\w-]+/(new|<int:id>/(edit|void))", "technician"),
-    (
-        r"(POST|PATCH) (/api/v1)?/(wheels|spin-tests|tensile-bars|hardness-readings|instruments"
-        r"|calibrations|attachments)\b.*",
-        "technician",
-    ),
+    # Calculations and previews store nothing.
+    (r"POST /api/v1/(qualification/bulk|analysis/.*|imports/\w+/preview)", "viewer"),
+    (r"POST /(sections|parts/<int:id>/section)", "viewer"),
+    # A record's page takes attachments; its other forms are held by their use cases.
+    (rf"POST /({ENGINEERS})/<int:id>", "technician"),
+    (rf"(POST|PATCH) (/api/v1)?/({ENGINEERS}|estimates/plies)\b.*", "engineer"),
+    (rf"GET /({ENGINEERS})/(new|<int:id>/(edit|void|draft|geometry))", "engineer"),
+    (rf"(POST|PATCH) (/api/v1)?/({TECHNICIANS}|import)\b.*", "technician"),
+    (rf"GET /({TECHNICIANS})/(new|<int:id>/(edit|void|import/.*))|GET /import\b.*", "technician"),
     (r"GET .*", "viewer"),
 )
 
@@ -94,10 +97,7 @@ def test_a_read_only_token_changes_nothing(app, api):
     for method, rule in _routes(app):
         if rule.startswith("/api/v1/") and _needed(method, rule) != "viewer" and method != "GET":
             response = api.send(method, _path(rule).removeprefix("/api/v1"), {}, by=token)
-            # An upload is read before it is stored, and this request has no file.
-            assert response.status_code == 403 or "file" in response.json["detail"], (method, rule)
-    upload = {"record_type": "parts", "record_id": 1, "file": (io.BytesIO(b"x"), "x.txt")}
-    api.post("/attachments", status=403, data=upload, by=token)
+            assert response.status_code == 403, (method, rule)
     assert api.get("/log?order=newest&limit=1", by=token) == newest
 
 
