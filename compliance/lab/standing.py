@@ -17,6 +17,7 @@ from compliance.lab.work import Work
 from compliance.store.models import (
     TEST_MODELS,
     Application,
+    Calibration,
     Part,
     Record,
     Report,
@@ -99,6 +100,14 @@ def _touched_parts(work: Work) -> set[int]:
         for model in TEST_MODELS:
             used = select(Wheel.part_id).join(model).where(model.instrument_id.in_(ids))
             parts.update(scalars(used.distinct()))
+    for key in touched.pop("calibrations", ()):
+        calibration = work.session.get_one(Calibration, key)
+        for model in TEST_MODELS:
+            in_period = model.tested_on.between(calibration.valid_from, calibration.valid_until)
+            used = (
+                select(Wheel.part_id).join(model).filter_by(instrument_id=calibration.instrument_id)
+            )
+            parts.update(scalars(used.where(in_period).distinct()))
     for ids in _batches(list(parts)):
         resting = select(Similarity.part_id).where(Similarity.reference_part_id.in_(ids))
         parts.update(scalars(resting.where(Similarity.void_reason.is_(None))))

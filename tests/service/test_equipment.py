@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from compliance.lab import standing
 from compliance.store.types import now
 from tests.clients import text_of
 from tests.pdf.reading import pages
@@ -55,6 +56,22 @@ def test_a_voided_calibration_outdates_the_reports_that_depend_on_it(api, web):
     (dependent,) = api.get("/instruments/1/reports")["items"]
     assert (dependent["id"], dependent["outdated"]) == (report["id"], True)
     assert "SC-00001" in text_of(web("viewer").get("/instruments/1"))
+
+
+def test_a_calibration_judges_again_the_tests_of_its_period_and_no_others(api, monkeypatch):
+    application = _tested(api)
+    api.patch("/lab", by="admin", decision_rule="guard_band")
+    path, judged, load = f"/applications/{application['id']}", [], standing.load_evidence
+    monkeypatch.setattr(
+        standing, "load_evidence", lambda s, ids: judged.append(ids) or load(s, ids)
+    )
+    renewal = {"instrument_id": 1, "certificate": "C-2", "uncertainty_percent": 0.5}
+    api.post("/calibrations", renewal | {"valid_from": "2026-03-02", "valid_until": "2027-03-01"})
+    assert (judged, api.get(path)["verdict"]) == ([], "qualified")
+    api.patch("/calibrations/1", valid_until="2026-02-28")
+    assert api.get(path)["verdict"] == "incomplete"
+    api.post("/calibrations", renewal | {"valid_from": "2026-03-01", "valid_until": "2026-03-01"})
+    assert api.get(path)["verdict"] == "qualified"
 
 
 def test_a_pass_inside_the_guard_band_is_incomplete(api):

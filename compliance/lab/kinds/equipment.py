@@ -52,6 +52,9 @@ class CalibrationSchema(RecordSchema):
 def _calibration_rules(change: Change[Calibration]) -> None:
     if change["valid_until"] < change["valid_from"]:
         raise InvalidError({"valid_until": "Must not be before the start."})
+    if change.record is not None and change.touches("valid_from", "valid_until"):
+        # Tests that leave the period are judged again too.
+        change.work.touched["instruments"].add(change["instrument_id"])
 
 
 CALIBRATIONS = Kind(

@@ -62,7 +62,7 @@ class Record(Base):
         return f"No. {self.id}"
 
     def evidence_for(self) -> tuple[str, int] | None:
-        """The part, wheel or instrument whose evaluations a change to this record can alter."""
+        """The part, wheel, instrument or calibration whose evaluations this record can alter."""
         return None
 
 

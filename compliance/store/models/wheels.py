@@ -171,4 +171,4 @@ class Calibration(Voidable, Record):
         return self.certificate
 
     def evidence_for(self) -> tuple[str, int] | None:
-        return "instruments", self.instrument_id
+        return "calibrations", self.id
