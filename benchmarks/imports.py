@@ -31,7 +31,7 @@ from compliance.lab.spreadsheets import importing
 from compliance.lab.spreadsheets.writers import Listing, csv_blocks, xlsx_blocks
 from compliance.store.models import TensileBar
 
-SIZES = (10_000, 100_000)
+SMALL, LARGE = 10_000, 100_000
 TARGET_RATIO, IMPORT_MB, EXPORT_MB = 12, 500, 300
 _FIRST_DAY = date(2012, 1, 2)
 
@@ -140,7 +140,11 @@ def main() -> int:
     parser.add_argument("--exported", type=int, default=1_000_000, help="rows in the export")
     exported, met = parser.parse_args().exported, True
     for format_ in ("csv", "xlsx"):
-        (small_s, _), (large_s, peak_mb) = (measure_import(count, format_) for count in SIZES)
+        # The small one runs before and after, so that a drifting machine favours neither.
+        (before_s, _), (large_s, peak_mb), (after_s, _) = (
+            measure_import(count, format_) for count in (SMALL, LARGE, SMALL)
+        )
+        small_s = (before_s + after_s) / 2
         print(f"ratio {large_s / small_s:.1f} (at most {TARGET_RATIO})")
         met &= large_s <= TARGET_RATIO * small_s and peak_mb < IMPORT_MB
     return int(not (measure_exports(exported) < EXPORT_MB and met))

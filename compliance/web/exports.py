@@ -14,13 +14,17 @@ from compliance.web.lists import given_filters
 from compliance.web.routing import page
 
 
+def _filters() -> dict[str, str]:
+    return {name: text for name, text in given_filters().items() if name != "limit"}
+
+
 def export_list(kind: Kind[Any]) -> Response:
-    return streamed(exporting.export_list(lab(), actor(), kind, given_filters()))
+    return streamed(exporting.export_list(lab(), actor(), kind, _filters()))
 
 
 @page("/log/export", role="viewer")
 def export_log() -> Response:
-    return streamed(exporting.export_log(lab(), actor(), given_filters()))
+    return streamed(exporting.export_log(lab(), actor(), _filters()))
 
 
 @page("/imports/template", role="viewer")

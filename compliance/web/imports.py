@@ -76,9 +76,8 @@ def preview_page(kind: str, token: str) -> ResponseReturnValue:
             flash("Not imported yet. This is how the file reads with your changes.", "warning")
         elif key := form.save(lambda work: _store(work, form, plan)):
             return done(path_to("imports", key), "The file was imported.")
-    elif plan and form.submitted and "_save" in form.values:
-        if form.save(lambda work: _save_mapping(work, form, plan)):
-            flash("The mapping was saved.")
+    elif plan and "_save" in form.values and form.save(lambda w: _save_mapping(w, form, plan)):
+        flash("The mapping was saved.")
     shown = _shown(target, form, plan) if plan else {}
     return show("imports/preview.html", target=target, filename=filename, form=form, **shown)
 

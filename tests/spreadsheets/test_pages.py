@@ -86,6 +86,6 @@ def test_an_upload_is_its_senders_alone(person, web):
 
 def test_a_list_exports_what_it_shows(api, person):
     api.wheel(api.part(), serial="B5")
-    for path, wanted in (("/wheels?q=a17", 1), ("/log?resource=wheels", 2)):
+    for path, wanted in (("/wheels?q=a17&limit=5", 1), ("/log?resource=wheels", 2)):
         link = re.search(r'href="([^"]*)">Export CSV', person.get(path).text)[1]
         assert len(csv_rows(person.get(unescape(link)).data)) == wanted
