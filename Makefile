@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint pins samples clean
+.PHONY: demo test lint openapi pins samples clean
 
 demo: .venv/.service
 	$(BIN)/spincert serve --demo
@@ -15,6 +15,10 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Rewrites docs/openapi.json from the routes.
+openapi: .venv/.tools
+	$(BIN)/python -m tests.api.document
 
 # Remakes the sample report and the screenshots. Needs Chromium.
 samples: .venv/.tools

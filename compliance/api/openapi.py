@@ -51,13 +51,29 @@ def _describe_field(_converter: Any, field: Any, **_: Any) -> Json:
     return field.described() if isinstance(field, Field) else {}
 
 
-def _with_numbers(node: Any) -> Any:
-    """msgspec describes a decimal as text; this API sends it as a number."""
-    if isinstance(node, dict):
-        if node.get("format") == "decimal":
-            return {"type": "number"}
-        return {key: _with_numbers(value) for key, value in node.items()}
-    return [_with_numbers(item) for item in node] if isinstance(node, list) else node
+def _as_sent(node: Any) -> Any:
+    """msgspec describes what it would read. An answer has every field, and decimals as numbers."""
+    if isinstance(node, list):
+        return [_as_sent(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    if node.get("format") == "decimal":
+        return {"type": "number"}
+    sent = {key: _as_sent(value) for key, value in node.items()}
+    if sent.get("type") == "object" and "properties" in sent:
+        sent["properties"] = _without_defaults(sent["properties"])
+        sent["required"] = list(sent["properties"])
+    if places := sent.pop("prefixItems", None):  # Many tools cannot read a tuple's description.
+        alike = all(place == places[0] for place in places)
+        sent["items"] = places[0] if alike else {"anyOf": places}
+    return sent
+
+
+def _without_defaults(properties: Json) -> Json:
+    return {
+        name: {key: value for key, value in schema.items() if key != "default"}
+        for name, schema in properties.items()
+    }
 
 
 class _Description:
@@ -122,7 +138,7 @@ class _Description:
             found.append(parameter(name, "query", field.required, schema))
         if operation.method == "PATCH":
             found.append(parameter("If-Match", "header", True, _TEXT))
-        if operation.status == 201:
+        if operation.status == 201 or (operation.method == "POST" and "<" in operation.path):
             found.append(parameter("Idempotency-Key", "header", False, _TEXT))
         return found
 
@@ -136,6 +152,8 @@ class _Description:
         if operation.method == "PATCH":
             fields, required = fields | ReasonSchema().load_fields, ["reason"]
         described: Json = self._object(fields, required) | {"additionalProperties": False}
+        if operation.method == "PATCH":  # A field that is left out stays as it is.
+            described["properties"] = _without_defaults(described["properties"])
         if operation.upload:
             described["properties"]["file"] = {"type": "string", "format": "binary"}
             required.append("file")
@@ -162,7 +180,7 @@ class _Description:
         (described,), parts = msgspec.json.schema_components(
             [answer], ref_template="#/components/schemas/{name}"
         )
-        for name, part in _with_numbers(parts).items():
+        for name, part in _as_sent(parts).items():
             if self.schemas.setdefault(name, part) != part:
                 raise ValueError(f"Two different answers are both named {name}.")
         return described
