@@ -12,7 +12,7 @@ from compliance.lab.sections import entering, solving, stored
 from compliance.lab.sections.entering import DrawingPreview, TemplateSection
 from compliance.lab.sections.schemas import DRAWING, PART_SECTION, SECTION, TEMPLATES
 from compliance.mechanics.sections import SectionResult
-from compliance.serving.context import db, release
+from compliance.serving.context import actor, db, release
 from compliance.serving.transfers import upload
 
 
@@ -70,6 +70,7 @@ def preview_drawing() -> DrawingPreview:
 )
 def create_analysis() -> Response:
     """Solve a part's section at its minimum strength, and store that as its analysis."""
+    actor().require_writing()
     job = stored.read_job(db(), body())
     release()
     result = stored.solve(job)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from compliance.charts import palette
-from compliance.charts.figure import DOTTED, SOLID, WIDTH, Figure, Point
+from compliance.charts.figure import DOTTED, SOLID, TEXT_SIZE, WIDTH, Figure, Point
 from compliance.charts.frame import ColourBar
 from compliance.charts.plot import Axis, Plot
 from compliance.charts.text import wrapped
@@ -36,17 +36,27 @@ def stress_map(result: SectionResult, system: System = "si", width: float = WIDT
     for ring in outlines:
         plot.polygon([ring], outline=palette.INK)
     for number, area in enumerate(result.areas):
-        _mark(plot, area, scale, None if number else "Marked area")
+        _circle(plot, area, scale, None if number else "Marked area")
+    # Labels find room in the order given, so the peak's goes first.
+    _mark_peak(plot, result, system)
+    for area in result.areas:
+        name = wrapped(area.name, TEXT_SIZE, 150)[0]
+        plot.point(area.r_mm * scale, area.z_mm * scale, name, colour=palette.ACCENT, filled=False)
+    return plot.figure()
+
+
+def _mark_peak(plot: Plot, result: SectionResult, system: System) -> None:
+    scale = _per_stored(LENGTH, system)
     peak, colour = result.peak, palette.INK
     if peak.mpa is not None:
-        places = [(peak.r_mm, peak.z_mm, f"Peak {STRESS.show(peak.mpa, system)}")]
+        name = "Peak in the wheel" if result.ring_fit else "Peak"
+        places = [(peak.r_mm, peak.z_mm, f"{name} {STRESS.show(peak.mpa, system)}")]
     else:
         colour = palette.FAIL
         numbered = enumerate(result.singular, 1)
         places = [(each.r_mm, each.z_mm, f"Singular point {n}") for n, each in numbered]
     for r_mm, z_mm, label in places or [(peak.r_mm, peak.z_mm, "Not converged")]:
         plot.point(r_mm * scale, z_mm * scale, label, kind="diamond", colour=colour, filled=False)
-    return plot.figure()
 
 
 def corner_chart(
@@ -110,13 +120,12 @@ def _bar(bands: Sequence[StressBand], system: System) -> ColourBar:
     return ColourBar(f"Greatest principal stress, {STRESS.shown_unit(system).symbol}", labels)
 
 
-def _mark(plot: Plot, area: AreaStress, scale: float, key: str | None) -> None:
+def _circle(plot: Plot, area: AreaStress, scale: float, key: str | None) -> None:
     r, z, radius = area.r_mm * scale, area.z_mm * scale, area.radius_mm * scale
     turns = [math.tau * step / 72 for step in range(73)]
     rs, zs = [r + radius * math.cos(t) for t in turns], [z + radius * math.sin(t) for t in turns]
     plot.line(rs, zs, colour=palette.WHITE, dash=SOLID, width=2.6)
     plot.line(rs, zs, key, colour=palette.ACCENT, dash=DOTTED, width=1.6)
-    plot.point(r, z, wrapped(area.name, 11, 150)[0], colour=palette.ACCENT, filled=False)
 
 
 def _description(result: SectionResult, system: System) -> str:

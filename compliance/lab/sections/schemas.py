@@ -108,7 +108,7 @@ class PartSectionSchema(SectionSchema):
 
 
 class RingGearSchema(Schema):
-    outside_diameter_mm = Quantity("Ring's outside diameter", _DIAMETER, required=True)
+    outside_diameter_mm = Quantity("Ring's diameter", _DIAMETER, "Outside.", required=True)
     width_mm = Quantity("Ring's width", _SIZE, required=True)
     interference_mm = Quantity("Interference", _INTERFERENCE, "On the diameter.", required=True)
     z_mm = Quantity("Ring's position z", _POSITION, "From the engine side.", default=0)
