@@ -15,7 +15,7 @@ from compliance.pdf.wording import say
 from compliance.snapshot import AnalysisRecord, PartRecord
 from compliance.units import INERTIA, LENGTH, MASS, STRESS
 
-_MAP_WIDTH = 560
+_MAP_WIDTH = 520
 _NOT_CONVERGED = "Not converged"
 
 
