@@ -24,10 +24,12 @@ def serve(host: str, port: int, demo: bool) -> None:
     from waitress.server import create_server
 
     from compliance.app import create_app
+    from compliance.serving import channel
     from compliance.serving.envelope import configure_logging
     from compliance.serving.transfers import MAX_UPLOAD_BYTES
 
     configure_logging()
+    channel.install()
     settings = Settings.load()
     if demo:
         settings = Settings.load(data_dir=str(settings.folder / "demo"), database_url="")
