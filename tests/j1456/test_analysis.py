@@ -161,6 +161,19 @@ def test_the_part_carries_each_of_the_references_factors(factors, met):
     assert found == ["same_factors"] * (not met)
 
 
+def test_a_reference_with_no_factor_above_one_asks_for_none():
+    result = analysed(against=reference(predicted=prediction(factors={"Hub": 1})))
+    assert "same_factors" not in [each.code for each in result.correlation.conditions]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("factors", {"Hub": float("nan")}), ("ring_gear_material", float("nan"))]
+)
+def test_an_empty_cell_is_no_factor_and_no_ring_gear(name, value):
+    with pytest.raises(ValueError, match=f"^{name} must be"):
+        prediction(**{name: value})
+
+
 def test_a_part_cannot_be_its_own_reference():
     itself = reference(wheels_required=5)
     result = analysed(*itself.part.wheels, wheels_required=5, against=itself)
