@@ -114,22 +114,18 @@ class Rule:
 
 @dataclass(frozen=True)
 class Stripe:
-    """A shaded range of x values if `upright`, or else of y values."""
+    """A shaded range of x values."""
 
     low: float
     high: float
-    upright: bool
     fill: str
 
     def sample(self, x: float, y: float) -> list[Shape]:
         return [Polygon([Box(x - 10, y - 5, x + 10, y + 5).corners], self.fill)]
 
     def draw(self, frame: Frame, labeller: Labeller) -> Iterator[Shape]:
-        left, top, right, bottom = frame.box
-        if self.upright:
-            box = Box(frame.x(self.low), top, frame.x(self.high), bottom)
-        else:
-            box = Box(left, frame.y(self.high), right, frame.y(self.low))
+        _, top, _, bottom = frame.box
+        box = Box(frame.x(self.low), top, frame.x(self.high), bottom)
         if rings := _inside(list(box.corners), frame.box):
             yield Polygon(rings, self.fill)
 

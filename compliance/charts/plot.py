@@ -129,15 +129,8 @@ class Plot:
         self, low: float, high: float, label: str | None = None, *, colour: str = palette.MUTED
     ) -> None:
         """Shades a range of x, behind the grid."""
-        self._add(Stripe(float(low), float(high), True, palette.tint(colour, 0.14)), label)
+        self._add(Stripe(float(low), float(high), palette.tint(colour, 0.14)), label)
         self._xs += [float(low), float(high)]
-
-    def yspan(
-        self, low: float, high: float, label: str | None = None, *, colour: str = palette.MUTED
-    ) -> None:
-        """Shades a range of y, behind the grid."""
-        self._add(Stripe(float(low), float(high), False, palette.tint(colour, 0.14)), label)
-        self._ys += [float(low), float(high)]
 
     def vline(
         self, x: SupportsFloat, label: str = "", *, colour: str = palette.MUTED, dash: Dash = DASHED

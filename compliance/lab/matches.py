@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, or_, select, union_all
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from compliance.lab import search
 from compliance.lab.kind import Kind
@@ -17,7 +17,8 @@ _ROWS_PER_RECORD = 8
 
 def every(kind: Kind[Any], text: str) -> ColumnElement[bool]:
     """A condition that reads all the matches from the index."""
-    return kind.model.id.in_(union_all(*_routes(kind, text)))
+    key: InstrumentedAttribute[int] = kind.model.id
+    return key.in_(union_all(*_routes(kind, text)))
 
 
 def each(kind: Kind[Any], text: str, key: Any) -> ColumnElement[bool]:

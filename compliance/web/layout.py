@@ -126,7 +126,7 @@ FIRST_STEPS = {
 _WHEN_AND_HOW = ("tested_on", "instrument_id", "outside_lab")
 
 # Heading -> fields, for forms and for a record's facts. Fields not named come last.
-GROUPS = {
+GROUPS: dict[str, dict[str, tuple[str, ...]]] = {
     "materials": {"Material": ("name", "key", "behaviour")},
     "parts": {
         "Identity": ("part_number", "revision", "name", "drawing", "housing", "external_id"),
