@@ -7,6 +7,7 @@ import re
 import pytest
 from PIL import Image
 
+from tests.analyses import Pair, review
 from tests.pdf.reading import pages, poppler
 
 
@@ -67,3 +68,12 @@ def test_a_file_is_attached_from_its_records_page(api, web):
     browser = web("technician")
     assert "received.jpg" in browser.submit(f"/wheels/{wheel['id']}", "attach", file=sent).text
     assert browser.get("/attachments/1/content").mimetype == "image/jpeg"
+
+
+@pytest.mark.parametrize("resource", ["reviews", "analyses", "similarities"])
+def test_an_engineers_record_takes_its_supporting_files(api, web, resource):
+    pair = Pair.qualified(api)
+    api.patch(f"/parts/{pair.part}", supplier="Second foundry", reason="New source.")
+    review(api, pair.part)
+    _attach(api, b"Comparison of the two castings", "working.txt", record_type=resource)
+    assert "working.txt" in web("viewer").get(f"/{resource}/1").text

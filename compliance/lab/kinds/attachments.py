@@ -15,7 +15,16 @@ from compliance.store.models import RECORD_MODELS, Attachment, Record, Wheel
 
 # A report shows the photos of its part, application, wheels and tests.
 REPORTED = ("parts", "applications", "wheels", "tensile-bars", "hardness-readings", "spin-tests")
-ATTACHABLE = (*REPORTED, "materials", "instruments", "calibrations", "reports")
+ATTACHABLE = (
+    *REPORTED,
+    "materials",
+    "reviews",
+    "analyses",
+    "similarities",
+    "instruments",
+    "calibrations",
+    "reports",
+)
 
 
 class AttachmentSchema(RecordSchema):
@@ -73,12 +82,6 @@ def attach(work: Work, data: Any, filename: str, content: bytes) -> Attachment:
         media_type=files.media_type(content),
         size_bytes=len(content),
         sha256=sha256,
-    )
-
-
-def attach_to(work: Work, record: Record, filename: str, content: bytes) -> Attachment:
-    return attach(
-        work, {"record_type": record.resource(), "record_id": record.id}, filename, content
     )
 
 
