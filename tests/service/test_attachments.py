@@ -73,7 +73,7 @@ def test_a_file_is_attached_from_its_records_page(api, web):
 @pytest.mark.parametrize("resource", ["reviews", "analyses", "similarities"])
 def test_an_engineers_record_takes_its_supporting_files(api, web, resource):
     pair = Pair.qualified(api)
-    api.patch(f"/parts/{pair.reference}", supplier="Second foundry", reason="New source.")
+    api.patch(f"/parts/{pair.reference}", min_tensile_mpa=230)
     review(api, pair.reference)
     _attach(api, b"Comparison of the two castings", "working.txt", record_type=resource)
     assert "working.txt" in web("viewer").get(f"/{resource}/1").text
