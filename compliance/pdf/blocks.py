@@ -5,7 +5,7 @@ Each takes `Content`: a plain `str`, printed exactly; a `Formula`, with subscrip
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from compliance.charts import palette
 from compliance.charts.figure import WIDTH, Box, Figure, Line, Polygon
@@ -112,6 +112,22 @@ def panel(width: float, height: float, colour: str) -> list[Mark]:
         Polygon([Box(0, 0, width, height).corners], palette.tint(colour, 0.08)),
         Polygon([Box(0, 0, 3, height).corners], colour),
     ]
+
+
+def kept(block: Block) -> Block:
+    """Holds its end on one page with what follows."""
+
+    def strips(area: Area) -> Iterator[Strip]:
+        made = list(block(area))
+        yield from made[:-1]
+        yield from (replace(last, keep=True) for last in made[-1:])
+
+    return strips
+
+
+def captioned(block: Block, caption: Content) -> Block:
+    """A table with a note under it, which never starts a page alone."""
+    return lambda area: (*kept(block)(area), *paragraph(caption, CAPTION)(area))
 
 
 def figure(drawn: Figure, caption: Content = "") -> Block:

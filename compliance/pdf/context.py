@@ -8,6 +8,7 @@ from decimal import Decimal
 from compliance import j1456
 from compliance.j1456.speed import shown_rpm
 from compliance.snapshot import (
+    AnalysisRecord,
     ApplicationRecord,
     BarRecord,
     FileRecord,
@@ -50,6 +51,9 @@ class Report:
     @property
     def name(self) -> str:
         return f"Report {self.snapshot.issue.number}" if self.snapshot.issue else "Draft report"
+
+    def analysis_of(self, part: PartRecord) -> AnalysisRecord | None:
+        return next((each for each in self.snapshot.analyses if each.id == part.analysis_id), None)
 
     def tests(self) -> Iterator[tuple[WheelRecord, Test]]:
         """Every test of `parts`, voided ones included."""

@@ -37,32 +37,57 @@ Page = list[tuple[float, Strip]]
 """Strips, each with its distance from the top."""
 
 
-def _chains(strips: Iterable[Strip]) -> Iterator[list[Strip]]:
-    chain: list[Strip] = []
-    for strip in strips:
-        chain.append(strip)
-        if not strip.keep:
-            yield chain
-            chain = []
-    if chain:
-        yield chain
+@dataclass(frozen=True)
+class Floated:
+    """A figure and what follows it. That goes first if the figure would leave a page part blank."""
+
+    figure: Block
+    rest: Sequence[Block]
+
+    def __call__(self, area: Area) -> Iterator[Strip]:
+        return (strip for block in (self.figure, *self.rest) for strip in block(area))
 
 
-def paginate(blocks: Iterable[Block], area: Area) -> list[Page]:
-    pages: list[Page] = [[]]
-    y = 0.0
-    for chain in _chains(strip for block in blocks for strip in block(area)):
+class _Pages:
+    def __init__(self, area: Area) -> None:
+        self.pages: list[Page] = [[]]
+        self._area, self._y = area, 0.0
+        self._chain: list[Strip] = []  # Strips that wait for the one they are kept with.
+
+    def has_room(self, block: Block) -> bool:
+        strips = [*self._chain, *block(self._area)]
+        return self._y + sum(strip.gap + strip.height for strip in strips) <= self._area.height
+
+    def add(self, block: Block) -> None:
+        for strip in block(self._area):
+            self._chain.append(strip)
+            if not strip.keep:
+                self.place_chain()
+
+    def place_chain(self) -> None:
+        chain, self._chain = self._chain, []
         needs = [strip.gap + strip.height for strip in chain]
         # A chain too tall for any page has to be broken after all.
-        if sum(needs) <= area.height:
+        if chain and sum(needs) <= self._area.height:
             needs[0] = sum(needs)
         for strip, need in zip(chain, needs, strict=True):
             placed = [strip]
-            if pages[-1] and y + need > area.height:
-                pages.append([])
-                y, placed = 0.0, [*strip.head, strip]
+            if self.pages[-1] and self._y + need > self._area.height:
+                self.pages.append([])
+                self._y, placed = 0.0, [*strip.head, strip]
             for each in placed:
-                y += each.gap if pages[-1] else 0
-                pages[-1].append((y, each))
-                y += each.height
-    return pages
+                self._y += each.gap if self.pages[-1] else 0
+                self.pages[-1].append((self._y, each))
+                self._y += each.height
+
+
+def paginate(blocks: Iterable[Block], area: Area) -> list[Page]:
+    flow = _Pages(area)
+    for block in blocks:
+        if isinstance(block, Floated) and not flow.has_room(block.figure):
+            for each in (*block.rest, block.figure):
+                flow.add(each)
+        else:
+            flow.add(block)
+    flow.place_chain()
+    return flow.pages

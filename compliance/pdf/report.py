@@ -74,7 +74,7 @@ def _canvas(report: Report, output: io.BytesIO, size: tuple[float, float]) -> Ca
     canvas.setTitle(visible(f"{report.name}: {report.part.title}"))
     canvas.setSubject(entry("title"))
     canvas.setAuthor(visible(report.snapshot.lab.name))
-    canvas.setCreator(report.snapshot.software)
+    canvas.setCreator(f"spincert {report.snapshot.software}")
     return canvas
 
 

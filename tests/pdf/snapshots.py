@@ -128,7 +128,7 @@ def snapshot(subject=None, engine=None, policy=None, reference=None, **changes):
         reference=reference,
     )
     usual = {
-        "software": "spincert 1.0.0",
+        "software": "1.0.0",
         "lab": LabRecord(name="Sample engine test lab", address="1 Test Road\nSampletown"),
         "evaluation": dossier.evaluate(),
         "author": "Product engineer",

@@ -15,6 +15,7 @@ from PIL import Image
 from compliance.charts.figure import Box
 from compliance.charts.plot import Axis, Plot
 from compliance.pdf import blocks, pictures, report, typeset
+from compliance.pdf.flow import Area, Floated, Strip, paginate
 from compliance.pdf.report import render
 from compliance.snapshot import LabRecord
 from tests.pdf import snapshots as make
@@ -56,6 +57,7 @@ def test_every_font_is_embedded_with_a_unicode_map():
 def test_the_cjk_font_is_loaded_only_when_a_report_needs_it():
     script = """
 from reportlab.pdfbase.pdfmetrics import getRegisteredFontNames
+from compliance.pdf.flow import Area, Floated, Strip, paginate
 from compliance.pdf.report import render
 from tests.pdf.snapshots import snapshot
 for customer in ("Dvo\\u0159\\u00e1k", "\\u98de"):
@@ -180,3 +182,23 @@ def test_a_damaged_photo_is_reported_in_its_place(data):
     photo = make.attached(files, data, "fracture.jpg", in_report=True)
     text = text_of(make.snapshot(make.part([], attachments=(photo,))), files)
     assert "This picture cannot be shown" in text and photo.sha256 in text
+
+
+def tall(*heights):
+    return lambda area: [Strip(height, []) for height in heights]
+
+
+def heights_of(*flowed):
+    return [[strip.height for _, strip in page] for page in paginate(flowed, Area(400, 100))]
+
+
+def test_what_follows_a_figure_fills_the_room_that_is_too_small_for_it():
+    floated = Floated(tall(50), [tall(10, 20)])
+    assert heights_of(tall(50), floated) == [[50, 50], [10, 20]]
+    assert heights_of(tall(51), floated) == [[51, 10, 20], [50]]
+    assert heights_of(tall(46), blocks.kept(tall(5)), floated) == [[46, 5, 10, 20], [50]]
+
+
+def test_a_caption_never_starts_a_page_alone():
+    first, second = heights_of(blocks.captioned(tall(60, 40), "A caption"))
+    assert first == [60] and second[0] == 40

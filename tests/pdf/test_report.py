@@ -6,13 +6,19 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+import msgspec
 import pytest
 
 from compliance import j1456
+from compliance.mechanics import Disc, Layer
+from compliance.mechanics.catalogue import catalogue
+from compliance.mechanics.estimates import estimate_part
+from compliance.mechanics.sections import analyse
 from compliance.pdf.report import render
-from compliance.snapshot import Snapshot
+from compliance.snapshot import AnalysisRecord, PartEstimates, Snapshot
 from tests.pdf import snapshots as make
 from tests.pdf.reading import pages, poppler, text_of
+from tests.sections.shapes import disc
 
 
 @pytest.fixture(scope="module")
@@ -206,3 +212,35 @@ def test_the_report_prints_the_frozen_evaluation_and_does_not_judge_again():
     snapshot = make.snapshot()
     frozen = replace(snapshot, evaluation=replace(snapshot.evaluation, verdict="incomplete"))
     assert "Incomplete" in pages(render(frozen, {}))[0]
+
+
+IRON, STEEL = (catalogue()[key].material for key in ("grey-iron", "ring-gear-steel"))
+
+
+def with_geometry(interference_mm):
+    layers = (
+        Layer(material=IRON, outer_radius_mm=225, width_mm=4),
+        Layer(material=STEEL, outer_radius_mm=245, width_mm=4, interference_mm=interference_mm),
+    )
+    found = estimate_part(Disc(layers=layers, bore_radius_mm=36), IRON, 250, required_rpm=6250)
+    return make.snapshot(estimates=PartEstimates(**vars(found)))
+
+
+def with_section(interference_mm):
+    result = analyse([disc(IRON, 36, 225, 4), disc(STEEL, 225, 245, 4, interference_mm)], 6250)
+    analysis = AnalysisRecord(
+        id=1, inputs={"regions": []}, result=msgspec.to_builtins(result), analysed_by="Engineer"
+    )
+    return make.snapshot(make.part(make.three_wheels(), analysis_id=1), analyses=(analysis,))
+
+
+@pytest.mark.parametrize("geared", [with_geometry, with_section])
+def test_page_one_warns_of_a_ring_estimated_to_be_loose_below_the_overspeed(geared):
+    loose, tight = (pages(render(geared(mm), {}))[0] for mm in (0.05, 0.2))
+    assert re.search(r"Estimate, not a test result\. .* 2,63\d rpm, below the overspeed", loose)
+    assert "Qualified" in loose and "loose" not in tight
+
+
+def test_what_was_measured_comes_before_what_was_calculated():
+    text = text_of(with_section(0.2))
+    assert text.index("Test data") < text.index("Stress analysis")

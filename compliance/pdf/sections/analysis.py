@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from compliance.charts import palette
 from compliance.charts.correlation import correlation_chart
-from compliance.pdf.blocks import CAPTION, bold, figure, heading, paragraph, subheading
+from compliance.pdf.blocks import bold, figure, heading, paragraph, subheading
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
 from compliance.pdf.sections import items, measurements
@@ -12,7 +12,7 @@ from compliance.pdf.sections.results import speeds_table
 from compliance.pdf.tables import Cells, Column, facts, table
 from compliance.pdf.wording import say
 from compliance.snapshot import PartRecord
-from compliance.units import LENGTH, STRESS, grouped
+from compliance.units import LENGTH, grouped
 
 
 def blocks(report: Report) -> Iterator[Block]:
@@ -59,9 +59,7 @@ def blocks(report: Report) -> Iterator[Block]:
     yield figure(chart, say("analysis.chart"))
     if correlation.reference_wheels:
         yield subheading("The reference's burst wheels")
-        yield speeds_table(report, correlation.reference_wheels)
-        minimum = report.show(STRESS, reference.part.min_tensile_mpa)
-        yield paragraph(say("results.key", minimum=minimum), CAPTION)
+        yield speeds_table(report, reference.part, correlation.reference_wheels)
 
 
 def _predicted(report: Report, role: str, part: PartRecord) -> Cells:

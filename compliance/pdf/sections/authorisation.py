@@ -51,7 +51,7 @@ def _beside_code(rows: Block, issue: Issue, area: Area) -> Iterator[Strip]:
 
 def closing_blocks(report: Report) -> Iterator[Block]:
     snapshot, issue = report.snapshot, report.snapshot.issue
-    rows = [("Software", snapshot.software)]
+    rows = [("Software", f"spincert {snapshot.software}")]
     if issue is not None:
         rows += [
             ("Approved at", f"{issue.issued_at.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"),

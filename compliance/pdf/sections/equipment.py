@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from compliance.charts import palette
-from compliance.pdf.blocks import CAPTION, bold, heading, joined, muted, paragraph
+from compliance.pdf.blocks import bold, captioned, heading, joined, muted
 from compliance.pdf.context import TEST_NAMES, Report, Test, period
 from compliance.pdf.flow import Block
 from compliance.pdf.tables import Cells, table
@@ -24,10 +24,8 @@ def blocks(report: Report) -> Iterator[Block]:
     kinds = list(TEST_NAMES)
     ordered = sorted(groups.values(), key=lambda tests: kinds.index(type(tests[0])))
     yield heading("Instruments and calibration")
-    yield table(
-        ["Instrument", "Used for", "Certificate", "Valid", "Uncertainty"], map(_row, ordered)
-    )
-    yield paragraph(say("equipment"), CAPTION)
+    columns = ["Instrument", "Used for", "Certificate", "Valid", "Uncertainty"]
+    yield captioned(table(columns, map(_row, ordered)), say("equipment"))
 
 
 def instrument(test: Test) -> Content:

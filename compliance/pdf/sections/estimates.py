@@ -14,9 +14,9 @@ from compliance.mechanics.working import (
     size_text,
     whole_rpm,
 )
-from compliance.pdf.blocks import CAPTION, bold, figure, heading, notice, paragraph, subheading
+from compliance.pdf.blocks import bold, captioned, figure, heading, notice, paragraph, subheading
 from compliance.pdf.context import Report
-from compliance.pdf.flow import Block
+from compliance.pdf.flow import Block, Floated
 from compliance.pdf.tables import Column, table
 from compliance.pdf.wording import say
 from compliance.snapshot import PartEstimates
@@ -30,7 +30,7 @@ def blocks(report: Report) -> Iterator[Block]:
     minimum = report.show(STRESS, report.part.min_tensile_mpa)
     yield heading("Estimates (calculated, not measured)")
     yield paragraph(say("estimates.introduction", minimum=minimum), keep=True)
-    yield from _methods(report, estimates.disc)
+    yield _methods(report, estimates.disc)
     for each in estimates.notices:
         colour = palette.WARNING if each.level == "warning" else palette.MUTED
         yield notice([bold(f"{each.level.capitalize()}: "), each.message], colour)
@@ -38,7 +38,7 @@ def blocks(report: Report) -> Iterator[Block]:
         yield subheading("Measured bursts, against the estimate that suits")
         yield _measured(report, estimates)
     yield subheading("For the spin pit")
-    yield table(
+    steps = table(
         ["Step", "Formula", "Numbers", Column("Result", right=True)],
         (
             [step.title, Formula(step.symbols), step.numbers, bold(step.result)]
@@ -49,17 +49,17 @@ def blocks(report: Report) -> Iterator[Block]:
     caption = say("estimates.pit", strongest=strongest)
     if report.snapshot.dossier.policy.decision_rule == "guard_band":
         caption += [" ", say("estimates.guard_band")]
-    yield paragraph(caption, CAPTION)
+    yield captioned(steps, caption)
     yield subheading("The geometry")
-    yield _layers(report, estimates.disc)
     caption = say("estimates.chart", speed=whole_rpm(estimates.disc.speed_rpm))
-    yield figure(stress_chart(estimates.disc, system), caption)
+    chart = figure(stress_chart(estimates.disc, system), caption)
+    yield Floated(chart, [_layers(report, estimates.disc)])
 
 
-def _methods(report: Report, disc: DiscResult) -> Iterator[Block]:
+def _methods(report: Report, disc: DiscResult) -> Block:
     burst = disc.burst
     speeds = {"peak_stress": burst.peak_stress_rpm, "mean_hoop": burst.mean_hoop_rpm}
-    yield table(
+    methods = table(
         ["Method", Column("Estimated burst, rpm", right=True), "Suits this wheel"],
         (
             [METHODS[method], whole_rpm(speed_rpm), bold("Yes") if method == burst.suits else "No"]
@@ -67,7 +67,7 @@ def _methods(report: Report, disc: DiscResult) -> Iterator[Block]:
         ),
     )
     peak = say("estimates.peak", place=place_text(burst.peak_stress_at, report.snapshot.units))
-    yield paragraph([burst.reason, " ", peak], CAPTION)
+    return captioned(methods, [burst.reason, " ", peak])
 
 
 def _measured(report: Report, estimates: PartEstimates) -> Block:

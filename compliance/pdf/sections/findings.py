@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from compliance.charts import palette
-from compliance.pdf.blocks import CAPTION, bold, heading, paragraph
+from compliance.pdf.blocks import bold, captioned, heading, paragraph
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
 from compliance.pdf.tables import Column, table
@@ -18,7 +18,7 @@ def blocks(report: Report) -> Iterator[Block]:
     if not findings:
         yield paragraph(say("findings.none"))
         return
-    yield table(
+    listed = table(
         ["Level", Column("Clause", width=64), "Finding", Column("What to do", width=155)],
         (
             [
@@ -30,4 +30,4 @@ def blocks(report: Report) -> Iterator[Block]:
             for finding in findings
         ),
     )
-    yield paragraph(say("findings.key"), CAPTION)
+    yield captioned(listed, say("findings.key"))

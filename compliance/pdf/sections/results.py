@@ -6,11 +6,12 @@ from compliance.charts.speeds import STATUS_COLOURS, speed_charts
 from compliance.charts.text import Formula
 from compliance.j1456.results import WheelResult, WheelSpeeds
 from compliance.j1456.working import STATUS_NAMES
-from compliance.pdf.blocks import CAPTION, FIGURE_HEIGHT, bold, figure, heading, paragraph
+from compliance.pdf.blocks import FIGURE_HEIGHT, bold, captioned, figure, heading, paragraph
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
 from compliance.pdf.tables import Cells, Column, table
 from compliance.pdf.wording import say
+from compliance.snapshot import PartRecord
 from compliance.units import STRESS, grouped
 
 
@@ -18,9 +19,7 @@ def blocks(report: Report) -> Iterator[Block]:
     evaluation = report.evaluation
     yield heading("Results")
     if evaluation.wheels:
-        yield speeds_table(report, evaluation.wheels)
-        minimum = report.show(STRESS, report.part.min_tensile_mpa)
-        yield paragraph(say("results.key", minimum=minimum), CAPTION)
+        yield speeds_table(report, report.part, evaluation.wheels)
     else:
         yield paragraph(say(f"results.no_wheels.{evaluation.basis}"), keep=True)
     charts = speed_charts(report.application, evaluation, FIGURE_HEIGHT)
@@ -29,7 +28,7 @@ def blocks(report: Report) -> Iterator[Block]:
         yield figure(chart, [say("results.chart"), piece])
 
 
-def speeds_table(report: Report, wheels: Sequence[WheelSpeeds]) -> Block:
+def speeds_table(report: Report, part: PartRecord, wheels: Sequence[WheelSpeeds]) -> Block:
     """A reference's wheels have no result: they are not judged against this application."""
     columns = [
         Column("Wheel"),
@@ -41,7 +40,8 @@ def speeds_table(report: Report, wheels: Sequence[WheelSpeeds]) -> Block:
     ]
     if any(isinstance(wheel, WheelResult) for wheel in wheels):
         columns.append(Column("Result"))
-    return table(columns, (_row(report, wheel) for wheel in wheels))
+    key = say("results.key", minimum=report.show(STRESS, part.min_tensile_mpa))
+    return captioned(table(columns, (_row(report, wheel) for wheel in wheels)), key)
 
 
 def _row(report: Report, wheel: WheelSpeeds) -> Cells:

@@ -7,9 +7,18 @@ import msgspec
 
 from compliance.charts.section import stress_map, to_tenths
 from compliance.mechanics.sections import RingFit, SectionResult
-from compliance.pdf.blocks import CAPTION, bold, figure, heading, notice, paragraph, subheading
+from compliance.pdf.blocks import (
+    CAPTION,
+    bold,
+    figure,
+    heading,
+    kept,
+    notice,
+    paragraph,
+    subheading,
+)
 from compliance.pdf.context import Report
-from compliance.pdf.flow import Block
+from compliance.pdf.flow import Block, Floated
 from compliance.pdf.tables import Column, facts, table
 from compliance.pdf.wording import say
 from compliance.snapshot import AnalysisRecord, PartRecord
@@ -20,14 +29,13 @@ _NOT_CONVERGED = "Not converged"
 
 
 def blocks(report: Report) -> Iterator[Block]:
-    analyses = {each.id: each for each in report.snapshot.analyses}
-    shown = [(p, analyses[p.analysis_id]) for p in report.parts if p.analysis_id in analyses]
+    shown = [(part, found) for part in report.parts if (found := report.analysis_of(part))]
     if not shown:
         return
     yield heading("Stress analysis")
     role = say(f"stress.role.{report.evaluation.basis}")
     yield paragraph([say("stress.method"), " ", role], keep=True)
-    yield notice([bold(say("stress.not_modelled")), " ", say("stress.factors")])
+    yield kept(notice([bold(say("stress.not_modelled")), " ", say("stress.factors")]))
     for part, analysis in shown:
         yield subheading(f"{'Part' if part is report.part else 'Reference'} {part.title}")
         yield from _analysis(report, part, analysis)
@@ -37,9 +45,13 @@ def _analysis(report: Report, part: PartRecord, analysis: AnalysisRecord) -> Ite
     result = msgspec.convert(analysis.result, SectionResult)
     if part.prediction and not part.prediction.is_for(part):
         yield notice(say("stress.stale"))
-    caption = say("stress.map", speed=f"{result.speed_rpm:,.0f}")
+    caption = [part.title, ". ", say("stress.map", speed=f"{result.speed_rpm:,.0f}")]
     drawn = stress_map(result, report.snapshot.units, _MAP_WIDTH)
-    yield figure(drawn, [caption, " ", result.convergence])
+    mapped = figure(drawn, [caption, " ", result.convergence])
+    yield Floated(mapped, list(_figures(report, analysis, result)))
+
+
+def _figures(report: Report, analysis: AnalysisRecord, result: SectionResult) -> Iterator[Block]:
     peak = result.peak
     yield facts(
         [

@@ -6,11 +6,15 @@ particulars give it in full.
 
 from collections.abc import Iterator
 from functools import partial
+from math import ceil
+
+import msgspec
 
 from compliance.charts import palette
 from compliance.charts.figure import Line, Text
 from compliance.charts.text import Formula, wrapped
 from compliance.j1456.working import VERDICT_NAMES, margin_percent, shown_max_rated
+from compliance.mechanics.sections import SectionResult
 from compliance.pdf import pictures, typeset
 from compliance.pdf.blocks import NOTHING, bold, notice, panel, paragraph, stacked
 from compliance.pdf.context import Report
@@ -105,6 +109,12 @@ def _figures(report: Report) -> list[tuple[str, str]]:
 
 def _notices(report: Report) -> Iterator[Block]:
     snapshot, issue = report.snapshot, report.snapshot.issue
+    overspeed_rpm = report.application.max_overspeed_rpm
+    loose_rpm = min(_loosening_speeds(report), default=None)
+    if loose_rpm is not None and loose_rpm < overspeed_rpm:
+        shown_rpm = min(round(loose_rpm), ceil(overspeed_rpm) - 1)  # Never seems to reach it.
+        text = say("loose_ring.text", loose=grouped(shown_rpm), overspeed=grouped(overspeed_rpm))
+        yield notice([bold(f"{entry('loose_ring.title')}. "), text])
     if snapshot.synthetic:
         yield notice([bold(f"{entry('synthetic.title')}. "), say("synthetic.text")])
     if issue is None:
@@ -116,3 +126,12 @@ def _notices(report: Report) -> Iterator[Block]:
     elif reason:
         title = bold([say("replacement.draft"), " "])
         yield notice([title, f"Reason: {reason}"], palette.ACCENT)
+
+
+def _loosening_speeds(report: Report) -> list[float]:
+    """Where the part's shrunk-on rings come loose, by its geometry and by its section."""
+    estimates, analysis = report.snapshot.estimates, report.analysis_of(report.part)
+    speeds = [fit.loose_speed_rpm for fit in estimates.disc.fits] if estimates else []
+    if analysis and (ring := msgspec.convert(analysis.result, SectionResult).ring_fit):
+        speeds.append(ring.loosening_rpm)
+    return [speed for speed in speeds if speed is not None]

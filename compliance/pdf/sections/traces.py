@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from compliance.charts.trace import channel_charts, run_chart
-from compliance.pdf.blocks import figure, heading, notice, paragraph, subheading
+from compliance.pdf.blocks import figure, heading, kept, notice, paragraph, subheading
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
 from compliance.pdf.wording import say
@@ -32,7 +32,9 @@ def blocks(report: Report) -> Iterator[Block]:
 
 
 def _log(test: SpinTestRecord, trace: Trace) -> Iterator[Block]:
-    yield figure(run_chart(trace, test.outcome, test.speed_rpm, height=170))
+    run = figure(run_chart(trace, test.outcome, test.speed_rpm, height=170))
+    channels = [figure(chart) for chart in channel_charts(trace, height=95)]
+    yield kept(run) if channels else run  # A channel is read against the speed above it.
     if not trace.bears_out(test.outcome, test.speed_rpm):
         yield notice(say("traces.differs", proposal=trace.proposal))
-    yield from map(figure, channel_charts(trace, height=95))
+    yield from channels

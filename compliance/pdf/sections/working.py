@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from compliance.charts.text import Formula
 from compliance.j1456.working import working
-from compliance.pdf.blocks import CAPTION, bold, heading, paragraph
+from compliance.pdf.blocks import bold, captioned, heading
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
 from compliance.pdf.tables import Column, table
@@ -16,11 +16,11 @@ def blocks(report: Report) -> Iterator[Block]:
     reference, units = report.snapshot.dossier.reference, report.snapshot.units
     steps = working(report.part, report.application, report.evaluation, reference, units)
     yield heading("Working")
-    yield table(
+    shown = table(
         ["Clause", "Step", "Formula", "Numbers", Column("Result", right=True)],
         (
             [s.clause, s.title, Formula(s.symbols), Formula(s.numbers), bold(Formula(s.result))]
             for s in steps
         ),
     )
-    yield paragraph(say("working", unit=report.unit(STRESS)), CAPTION)
+    yield captioned(shown, say("working", unit=report.unit(STRESS)))
