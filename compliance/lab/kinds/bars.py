@@ -43,7 +43,9 @@ def _rules(change: Change[TensileBar]) -> None:
     if change.touches("location"):
         change.values["location"] = _location(change["location"], part)
     if change.record is None or change.touches("tensile_mpa", "force_n", *_SIZES):
-        strength = change.values["tensile_mpa"] = _strength(change)
+        strength = _strength(change)
+        if change.touches("tensile_mpa") or strength != change["tensile_mpa"]:
+            change.values["tensile_mpa"] = strength
         # ksi read as MPa is 7 times too weak, and a weak bar derates nothing.
         confirmed = change.stated_units & {"tensile_mpa", "force_n"}
         if strength * 4 < part.min_tensile_mpa and not confirmed:
@@ -85,7 +87,12 @@ def stored_mpa(computed: Decimal) -> Decimal:
 def _strength(change: Change[TensileBar]) -> Decimal:
     """As typed, or force over original area."""
     force, area = change["force_n"], _area_mm2(change)
-    typed: Decimal | None = change.values.get("tensile_mpa")
+    bar = change.record
+    # Unless force and size gave the stored strength, it was typed, and they must bear it out.
+    worked_out = bar is not None and bar.force_n and any(getattr(bar, name) for name in _SIZES)
+    typed: Decimal | None = (
+        change.values.get("tensile_mpa") if worked_out else change["tensile_mpa"]
+    )
     if force is None or area is None:
         if change["tensile_mpa"] is None:
             field = "area_mm2" if force else "tensile_mpa"
