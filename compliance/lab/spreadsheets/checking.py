@@ -52,6 +52,7 @@ class Checker:
         self._work, self._session, self._target, self._cells = work, work.session, target, cells
         self._parents: dict[str, dict[parents.Name, int | str]] = {}
         self._claimed: dict[tuple[Any, ...], int] = {}
+        self._former = matching.former_names(work.session, target)
 
     def check(self, rows: list[Row], progress: Progress) -> Checked:
         """Rows are taken a few wheels or parts at a time, with the records stored for those."""
@@ -82,7 +83,8 @@ class Checker:
                 checked.faults[entry.number] = entry.faults
             progress(1)
         loaded.clear()
-        stored = matching.stored(session, target, [a for a in anchors if a is not None])
+        known = [anchor for anchor in anchors if anchor is not None]
+        stored = matching.stored(session, target, known, self._former)
         left = matching.unmatched(session, target, sound, stored)
         checked.skipped += len(sound) - len(left)
         self._settle_claims([entry for entry in left if not entry.faults])

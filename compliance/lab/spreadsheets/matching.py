@@ -13,7 +13,7 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from compliance.lab import fields
@@ -40,11 +40,29 @@ class Entry:
     """What no other record may have, as in `Change.refuse_duplicate`."""
 
 
-def stored(session: Session, target: Target, anchors: Collection[Any]) -> list[State]:
-    """The records whose first identifying value is one of these."""
+def former_names(session: Session, target: Target) -> dict[str, set[int]]:
+    """The ids of renamed records, by each first identifying value that they have lost."""
+    key, found = f"{target.identity[0]}_key", defaultdict(set)
+    if key in target.kind.model.__table__.c:
+        amendments = select(LogEntry.record_id, LogEntry.before, LogEntry.after).filter_by(
+            resource=target.kind.resource, action="updated"
+        )
+        for record_id, before, after in session.execute(amendments):
+            if (name := json.loads(before or "")[key]) != json.loads(after)[key]:
+                found[name].add(record_id)
+    return found
+
+
+def stored(
+    session: Session, target: Target, anchors: Collection[Any], former: Mapping[str, set[int]]
+) -> list[State]:
+    """The records whose first identifying value is one of these, or once was."""
     table, name = target.kind.model.__table__, target.identity[0]
     wanted = (column for column in table.c if column.info.get("log") != "hash")
-    query = select(*wanted).where(table.c.get(f"{name}_key", table.c[name]).in_(anchors))
+    named: ColumnElement[bool] = table.c.get(f"{name}_key", table.c[name]).in_(anchors)
+    if renamed := {key for anchor in anchors for key in former.get(anchor, ())}:
+        named |= table.c.id.in_(renamed)
+    query = select(*wanted).where(named)
     rows = session.execute(query.order_by(table.c.id)).mappings()
     return [{**row, "void": row.get("void_reason") is not None} for row in rows]
 
@@ -166,6 +184,8 @@ def _contradicts(target: Target, entry: Entry, record: State) -> None:
             f"The stored {noun} {record['id']} {has}. "
             f"An import changes no record: correct the row, or amend the {noun}."
         )
+        if target.unique and name in target.identity:
+            entry.faults[name] += f" If this is another {noun}, add it on its own."
 
 
 def _differences(entry: Entry, record: State) -> list[str]:
