@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from fractions import Fraction
+from math import inf
 
 from compliance.j1456.evidence import Calibration, Measurement
 from compliance.j1456.speed import ceil_root
@@ -12,12 +13,21 @@ _STEPS = 10**9
 
 
 def calibration_in_force(calibrations: Iterable[Calibration], day: date) -> Calibration | None:
-    """The newest calibration whose period, both ends included, holds the day."""
+    """The newest calibration whose period, both ends included, holds the day.
+
+    Of several for one period, the least certain.
+    """
     return max(
         (each for each in calibrations if each.covers(day)),
-        key=lambda each: (each.valid_from, each.valid_until, each.certificate),
+        key=lambda each: (each.valid_from, each.valid_until, _doubt(each), each.certificate),
         default=None,
     )
+
+
+def _doubt(calibration: Calibration) -> Fraction | float:
+    if calibration.uncertainty_percent is None:
+        return inf
+    return Fraction(calibration.uncertainty_percent) / Fraction(calibration.coverage_factor)
 
 
 def _standard(tests: Sequence[Measurement]) -> Fraction | None:

@@ -1,5 +1,6 @@
 """Part revisions, and their clause 4.2 reviews."""
 
+import json
 from collections.abc import Sequence
 
 from sqlalchemy import exists, or_, select
@@ -17,7 +18,15 @@ from compliance.lab.kind import Change, Kind
 from compliance.lab.kinds import materials
 from compliance.lab.search import key_of
 from compliance.lab.work import Work
-from compliance.store.models import TEST_MODELS, Application, Part, Review, Similarity, Wheel
+from compliance.store.models import (
+    TEST_MODELS,
+    Application,
+    LogEntry,
+    Part,
+    Review,
+    Similarity,
+    Wheel,
+)
 
 
 def external_id() -> Text:
@@ -115,12 +124,21 @@ def _redesign(change: Change[Part], part: Part) -> None:
     if change["revision_key"] != part.revision_key and has_evidence(session, part.id):
         message = "A new revision starts with no evidence. Add it as a part of its own."
         raise ConflictError(fields={"revision": message})
-    changes = redesign_changes(
-        {name: getattr(part, name) for name in REDESIGN_FIELDS}, change.values
-    )
+    before = {name: getattr(part, name) for name in REDESIGN_FIELDS}
+    for name, value in before.items():
+        if value is None and change.touches(name):
+            before[name] = _last_held(session, part, name)
+    changes = redesign_changes(before, change.values)
     if change["part_number_key"] != part.part_number_key:
         changes.append("part number")  # Else a rename would lend the evidence to another part.
     change.values["unreviewed_changes"] = to_review(session, part, changes)
+
+
+def _last_held(session: Session, part: Part, name: str) -> object:
+    """What an empty field held before it was cleared, for filling it in again is no first time."""
+    entries = select(LogEntry.after).filter_by(resource=part.resource(), record_id=part.id)
+    states = session.scalars(entries.order_by(LogEntry.id.desc())).all()
+    return next(filter(None, (json.loads(state).get(name) for state in states)), None)
 
 
 PARTS = Kind(
