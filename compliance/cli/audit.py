@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from compliance.cli.opening import open_lab
+from compliance.cli.opening import existing_settings, open_lab
 from compliance.cli.printing import facts, say
 from compliance.j1456.working import VERDICT_NAMES
 from compliance.lab import integrity, log
@@ -42,7 +42,7 @@ def check(heads: tuple[str, ...]) -> None:
     """Name whatever was altered outside the service. Exits with 1 if anything was."""
     from compliance.lab import certificate  # Slow to import.
 
-    lab, count = open_lab(), 0
+    lab, count = open_lab(existing_settings()), 0
     with lab.read() as session:
         for problem in integrity.problems(session, heads):
             say(problem)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from compliance.cli.opening import existing_settings
 from compliance.lab import backup as backups
 from compliance.lab.keys import SIGNING_KEY
 from compliance.lab.settings import Settings
@@ -27,7 +28,7 @@ def backup(file: Path) -> None:
     # Being stopped must leave no half archive either.
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped."))
     click.get_current_context().call_on_close(lambda: signal.signal(signal.SIGTERM, before))
-    settings = Settings.load()
+    settings = existing_settings()
     made = backups.back_up(settings, file)
     click.echo(f"Backed up {made.source} to {file} ({_contents(made.manifest)}).")
     if SIGNING_KEY not in made.manifest.keys:

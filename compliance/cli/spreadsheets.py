@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from compliance.cli.opening import open_lab
+from compliance.cli.opening import existing_settings, open_lab
 from compliance.lab.actor import COMMAND_LINE
 from compliance.lab.kinds.imports import save_mapping
 from compliance.lab.spreadsheets import importing
@@ -55,7 +55,7 @@ def import_file(
     with file.open("rb") as stream:
         content = stream.read(LIMITS.file_bytes + 1)
     options = {"kind": kind, "columns": column, "answers": answer}
-    upload, lab = importing.Upload.of(file.name, content, options), open_lab()
+    upload, lab = importing.Upload.of(file.name, content, options), open_lab(existing_settings())
     with lab.read() as session, _bar("Checking") as progress:
         plan = importing.plan(session, COMMAND_LINE, upload, progress)
     _tell(plan)

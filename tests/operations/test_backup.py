@@ -235,6 +235,14 @@ def test_a_sealed_archive_that_cannot_be_used_changes_nothing(backed_up, place):
     run(target, "check")
 
 
+def test_an_empty_place_is_not_checked_backed_up_or_imported_into(place, file, tmp_path):
+    (sheet := tmp_path / "rigs.csv").write_text("Name,Kind\nPit 1,spin_rig\n")
+    empty = place()
+    for command in (("check",), ("backup", file), ("import", "instruments", sheet)):
+        assert "holds no lab" in run(empty, *command, status=1)
+    assert not file.exists() and not empty.folder.exists()
+
+
 def test_a_lab_that_was_merely_set_up_counts_as_empty_and_its_key_is_kept(backed_up, lab, place):
     run(target := place(), "certificate", "show")
     own = Keys(target.folder).signing()
@@ -244,7 +252,7 @@ def test_a_lab_that_was_merely_set_up_counts_as_empty_and_its_key_is_kept(backed
 
 
 def test_a_place_with_anyones_data_is_never_overwritten(backed_up, lab, place):
-    run(with_a_user := place(), "user", "add", "ada", "--role", "admin")
+    run(with_a_user := place(), "user", "add", "manager", "--role", "admin")
     for target in (lab.settings, with_a_user):
         before = every_row(target), Keys(target.folder).all()
         assert "never overwritten" in run(target, "restore", backed_up, status=1)
@@ -253,7 +261,7 @@ def test_a_place_with_anyones_data_is_never_overwritten(backed_up, lab, place):
 
 @pytest.mark.sqlite_only
 def test_a_folder_keeps_its_keys_while_its_own_lab_uses_them(backed_up, lab, place, tmp_path):
-    run(other := place(), "user", "add", "ada", "--role", "admin")
+    run(other := place(), "user", "add", "manager", "--role", "admin")
     own, elsewhere = Keys(other.folder).signing(), f"sqlite:///{tmp_path / 'new.db'}"
     said = run(replace(other, database_url=elsewhere), "restore", backed_up, status=1)
     assert "signs with another key" in said

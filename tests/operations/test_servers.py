@@ -89,11 +89,11 @@ def test_servers_that_start_at_once_on_an_empty_database_serve_the_same_users(pl
     settings = place()
     with ExitStack() as stack:
         servers = at_once(*[lambda: stack.enter_context(serving(settings))] * 2)
-        run(settings, "user", "add", "ada", "--role", "admin", "--password-stdin", input=PASSWORD)
+        run(settings, "user", "add", "admin", "--role", "admin", "--password-stdin", input=PASSWORD)
         # Every request goes to the other server than the one before it.
-        pages = Web(client_of(*(server.url for server in servers)), "ada")
+        pages = Web(client_of(*(server.url for server in servers)), "admin")
         for _ in servers:
-            assert "Account: ada" in text_of(pages.get("/"))
+            assert "Account: admin" in text_of(pages.get("/"))
         assert not any("WARNING" in server.logged() for server in servers)
     assert sql(settings, "SELECT count(*) FROM log WHERE resource = 'lab'") == [(1,)]
     run(settings, "check")

@@ -90,7 +90,7 @@ def test_the_lab_at_hand_says_whether_it_stands(pdf, lab, api):
 def test_a_forgery_in_the_labs_name_fails_there_and_another_labs_report_is_unproven(
     pdf, lab, place
 ):
-    run(other := place(), "check")
+    run(other := place(), "token", "list")
     assert "did not issue it" in run(other, "verify", pdf)
     forge(pdf, lambda snapshot: snapshot)
     assert "did not issue or sign it" in run(lab.settings, "verify", pdf, status=1)
