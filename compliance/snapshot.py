@@ -206,7 +206,7 @@ class Dossier:
         """Changes whenever something that a report rests on does.
 
         Empty values are left out, so that a field added by a later release outdates nothing; so
-        are wheels with no tests, and files that the report does not show.
+        are files that the report does not show, and wheels with no test and no photo shown.
         """
         return hashlib.sha256(
             msgspec.json.encode(_substance(msgspec.to_builtins(self)), order="sorted")
@@ -216,12 +216,15 @@ class Dossier:
 def _substance(value: Any) -> Any:
     if isinstance(value, dict):
         if "serial" in value and not any(
-            value.get(kind) for kind in ("spin_tests", "bars", "hardness_readings")
+            _substance(value.get(kind))
+            for kind in ("spin_tests", "bars", "hardness_readings", "attachments")
         ):
             return None
         if "sha256" in value and not value.get("in_report"):
             return None
-        return {key: kept for key, item in value.items() if (kept := _substance(item))}
+        filled = {key: kept for key, item in value.items() if (kept := _substance(item))}
+        # Here False is not empty: it draws a warning, which None does not.
+        return filled | {"astm_e8": False} if value.get("astm_e8") is False else filled
     if isinstance(value, list | tuple):
         return [kept for item in value if (kept := _substance(item)) is not None]
     return value

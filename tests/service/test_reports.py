@@ -14,10 +14,19 @@ CHANGES = {
     "a new burst": lambda api: api.spin(api.wheel({"id": 1}), 6100),
     "a voided bar": lambda api: api.void("/tensile-bars/1"),
     "an amended speed": lambda api: api.patch("/spin-tests/1", speed_rpm=7401),
+    "a bar not to ASTM E8": lambda api: api.patch("/tensile-bars/1", astm_e8=False),
+    "a photo of an untested wheel": lambda api: _show_photo(api, api.wheel({"id": 1})),
     "a re-rating": lambda api: api.patch("/applications/1", rated_speed_rpm=2400),
     "a redesign": lambda api: api.patch("/parts/1", min_tensile_mpa=214),
     "a new policy": lambda api: api.patch("/lab", by="admin", bar_rule="mean"),
 }
+
+
+def _show_photo(api, wheel):
+    photo = io.BytesIO()
+    Image.new("RGB", (30, 20), "navy").save(photo, "PNG")
+    owner = {"record_type": "wheels", "record_id": wheel["id"], "in_report": "true"}
+    api.post("/attachments", data=owner | {"file": (io.BytesIO(photo.getvalue()), "wheel.png")})
 
 
 def _text(api, report):
