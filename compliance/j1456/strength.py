@@ -32,14 +32,17 @@ def critical_areas(own: Sequence[str]) -> tuple[str, ...]:
     return tuple(own or CRITICAL_AREAS)
 
 
+def is_critical(location: str, own: Sequence[str]) -> bool:
+    return area_key(location) in {area_key(area) for area in critical_areas(own)} - {NOT_CRITICAL}
+
+
 def exclusion(bar: Bar, part: Part) -> str | None:
     """Clause 3.1: why a bar does not count, or None if it does."""
     if bar.void:
         return "voided"
     if bar.source != "wheel":
         return "separately poured"
-    critical = {area_key(area) for area in critical_areas(part.critical_areas)} - {NOT_CRITICAL}
-    if area_key(bar.location) not in critical:
+    if not is_critical(bar.location, part.critical_areas):
         return "not from a critical area"
     return None
 

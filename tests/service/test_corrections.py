@@ -96,3 +96,19 @@ def test_of_two_entries_of_one_certificate_the_less_certain_counts(api, other, o
         for stated in [{"uncertainty_percent": 1}, other][::order]:
             api.post("/calibrations", {"instrument_id": key, **period, **stated})
     assert api.evaluation(application)["verdict"] == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("change", "due", "verdict"),
+    [
+        ({"critical_areas": ["hub"]}, ["critical areas"], "incomplete"),
+        ({"critical_areas": ["hub", "Rim fillet"]}, [], "not_qualified"),
+        ({"part_number": "FW-OTHER"}, ["part number"], "not_qualified"),
+    ],
+)
+def test_dropping_the_strongest_bars_area_or_renaming_needs_a_review(api, change, due, verdict):
+    application = api.tested([(6600, 207)], wheels_required=1)
+    api.bar({"id": 1}, 300, label="B2", location="rim_fillet")
+    assert api.evaluation(application)["verdict"] == "not_qualified"
+    assert api.patch("/parts/1", **change)["unreviewed_changes"] == due
+    assert api.evaluation(application)["verdict"] == verdict

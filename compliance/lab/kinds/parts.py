@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from compliance.j1456.evidence import RECOMMENDED_WHEELS
 from compliance.j1456.redesign import REDESIGN_FIELDS, redesign_changes
 from compliance.j1456.scope import HOUSINGS
-from compliance.j1456.strength import CRITICAL_AREAS, NOT_CRITICAL, area_key
+from compliance.j1456.strength import CRITICAL_AREAS, NOT_CRITICAL, area_key, is_critical
 from compliance.lab import fields, measures
 from compliance.lab.errors import ConflictError, InvalidError
 from compliance.lab.estimates.geometry import Geometry, geometry_rules
@@ -25,6 +25,7 @@ from compliance.store.models import (
     Part,
     Review,
     Similarity,
+    TensileBar,
     Wheel,
 )
 
@@ -131,7 +132,17 @@ def _redesign(change: Change[Part], part: Part) -> None:
     changes = redesign_changes(before, change.values)
     if change["part_number_key"] != part.part_number_key:
         changes.append("part number")  # Else a rename would lend the evidence to another part.
+    if change.touches("critical_areas") and _drops_a_bar(session, part, change["critical_areas"]):
+        changes.append("critical areas")  # Without its strongest bar, a failed wheel could pass.
     change.values["unreviewed_changes"] = to_review(session, part, changes)
+
+
+def _drops_a_bar(session: Session, part: Part, areas: Sequence[str]) -> bool:
+    bars = select(TensileBar.location).filter_by(void_reason=None).join(Wheel)
+    return any(
+        is_critical(location, part.critical_areas) and not is_critical(location, areas)
+        for location in session.scalars(bars.where(Wheel.part_id == part.id)).all()
+    )
 
 
 def _last_held(session: Session, part: Part, name: str) -> object:
