@@ -54,17 +54,16 @@ def back_up(settings: Settings, path: Path) -> Backup:
 
 def _write(lab: Lab, path: Path) -> Backup:
     with lab.database.reading() as connection:
-        if revision := revision_of(connection):
-            refuse_if_newer(revision)
-            expected = schema.schema_at(revision)
-            release = connection.scalar(select(expected.tables["lab"].c.evaluated_by))
-            # The keys are read after the moment is fixed, so none that signed in it is missed.
-            keys = lab.keys.all()
-            manifest = archive.write(path, connection, revision, release or __version__, keys)
-            broken_link = next(schema.broken_links(connection, expected), None)
-            return Backup(lab.database.name, manifest, broken_link)
-    Lab.open(lab.settings).close()
-    return _write(lab, path)
+        if not (revision := revision_of(connection)):
+            raise ConflictError(f"{lab.database.name} holds no lab.")
+        refuse_if_newer(revision)
+        expected = schema.schema_at(revision)
+        release = connection.scalar(select(expected.tables["lab"].c.evaluated_by))
+        # The keys are read after the moment is fixed, so none that signed in it is missed.
+        keys = lab.keys.all()
+        manifest = archive.write(path, connection, revision, release or __version__, keys)
+        broken_link = next(schema.broken_links(connection, expected), None)
+        return Backup(lab.database.name, manifest, broken_link)
 
 
 def restore(settings: Settings, path: Path) -> Restored:
