@@ -14,6 +14,7 @@ from compliance.pdf.typeset import Content, Style
 
 _SIDE = 5.0
 _ABOVE = 3.0
+_WHOLE_ROWS = 5
 _HEAD = Style(8, bold=True)
 _FACT = Style(8.5)
 
@@ -99,8 +100,9 @@ class _Table:
         else:
             yield Strip(0, [self._rule(0)], gap=7, keep=True)
         for index, (row, unbroken) in enumerate(zip(self._rows, self._unbroken, strict=True)):
-            # Neither the first row nor the last is left alone on a page.
-            keep = len(self._rows) > 1 and index in (0, len(self._rows) - 2)
+            # A short table stays whole. Of a longer one, no end row is left alone on a page.
+            count = len(self._rows)
+            keep = index < count - 1 and (count <= _WHOLE_ROWS or index in (0, count - 2))
             *first, last = self._row(row, unbroken, head)
             yield from first
             yield replace(last, marks=[*last.marks, self._rule(last.height)], keep=keep)
