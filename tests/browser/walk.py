@@ -37,7 +37,7 @@ def walk(visit, setup_link):
 
     engineer.reload()
     expect(engineer.get_by_label("Verdict")).to_contain_text("Qualified")
-    expect(engineer.get_by_label("Working")).to_contain_text("6,848.2")
+    expect(engineer.get_by_label("Working", exact=True)).to_contain_text("6,848.2")
     click(engineer, "Draft a report")
     click(engineer, "Make the draft")
     expect(engineer.get_by_text("another engineer must approve it")).to_be_visible()
