@@ -56,6 +56,7 @@ def install(app: Flask) -> None:
         quantity=display.quantity,
         rpm=shown_rpm,
         to_tenths=to_tenths,
+        unbroken=display.unbroken,
     )
     environment.globals.update(
         can=lambda role: "actor" in g and g.actor.can(role),

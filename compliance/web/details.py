@@ -49,6 +49,7 @@ def detail(kind: Kind[Any], record: Record, template: str, **values: Any) -> Res
         if sent.save(lambda work: attachments.attach(work, sent.data() | owner, *upload()).id):
             return done(f"{path_to(record)}#attachments", "The file was attached.")
     names = [name for name in kind.schema.flat if name not in _NOT_FACTS]
+    names.sort(key=lambda name: name == "created_at")  # What it is, before when it was entered.
     return show(
         template,
         kind=kind,

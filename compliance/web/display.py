@@ -79,6 +79,14 @@ def formula(text: str) -> Markup:
     return Markup(re.sub(r"_([A-Za-z]+(?:,ref)?)", r"<sub>\1</sub>", str(escape(text))))
 
 
+def unbroken(text: Markup | str, most: int = 16) -> Markup | str:
+    """Keeps a short name, such as P-0041, on one line. A long one must be free to wrap."""
+    html = escape(text)
+    if len(html.striptags()) > most or not re.search(r"[-\s]", html.striptags()):
+        return text
+    return Markup('<span class="unbroken">{}</span>').format(html)
+
+
 def chart(figure: Figure) -> Markup:
     return Markup('<div class="chart">{}</div>').format(Markup(figure.svg()))
 
