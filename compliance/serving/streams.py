@@ -1,6 +1,6 @@
 """A spreadsheet going out as it is written."""
 
-from flask import Response
+from flask import Response, request
 
 from compliance.lab.spreadsheets.exporting import Download
 
@@ -10,4 +10,8 @@ def streamed(download: Download) -> Response:
         "Content-Disposition": f"attachment; filename={download.filename}",
         "Content-Security-Policy": "default-src 'none'; sandbox",
     }
-    return Response(download.blocks, headers=headers, mimetype=download.media_type)
+    response = Response(download.blocks, headers=headers, mimetype=download.media_type)
+    if request.method == "HEAD":
+        # Without a length waitress sends a closing chunk, which no answer to HEAD may have.
+        response.content_length = sum(map(len, download.blocks))
+    return response

@@ -196,3 +196,10 @@ def test_a_cell_too_long_for_a_workbook_says_that_it_was_cut():
     assert zipfile.ZipFile(io.BytesIO(content)).testzip() is None
     text = openpyxl.load_workbook(io.BytesIO(content)).active["A2"].value
     assert len(text) == 32_767 and "cut short" in text
+
+
+@pytest.mark.sqlite_only
+def test_head_gives_an_exports_length_and_no_body(api):
+    api.tested()
+    head, whole = (api.send(method, "/tensile-bars/export") for method in ("HEAD", "GET"))
+    assert (head.content_length, head.data) == (len(whole.data), b"")
