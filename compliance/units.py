@@ -208,7 +208,7 @@ DENSITY = Dimension(
 )
 VELOCITY = Dimension((Unit("m/s"), Unit("ft/s", "0.3048")), us="ft/s")
 SPECIFIC_ENERGY = Dimension((Unit("kJ/kg"), Unit("Btu/lb", "2.326")), us="Btu/lb")
-ENERGY_DENSITY = Dimension((Unit("MJ/m³"), Unit("Btu/ft³", "0.03725895")), us="Btu/ft³")
+ENERGY_DENSITY = Dimension((Unit("MJ/m³"), Unit("Btu/ft³", "0.037258946")), us="Btu/ft³")
 INERTIA = Dimension((Unit("kg·m²"), Unit("lb·ft²", "0.04214011")), us="lb·ft²")
 ENERGY = Dimension(
     (Unit("J"), Unit("kJ", "1000"), Unit("MJ", "1000000"), Unit("ft·lbf", "1.355818")), us="ft·lbf"

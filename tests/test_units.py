@@ -9,6 +9,7 @@ DIMENSIONS = {
     name: value for name, value in vars(units).items() if isinstance(value, units.Dimension)
 }
 INCH_M, POUND_KG, GRAVITY = 0.0254, 0.45359237, 9.80665
+BTU_J = 1055.05585262  # International Table
 LBF_N = POUND_KG * GRAVITY
 PSI_MPA = LBF_N / INCH_M**2 / 1e6
 
@@ -32,6 +33,9 @@ DEFINITIONS = {
     "TIME": {"min": 60, "h": 3600},
     "MASS": {"lb": POUND_KG, "g": 1e-3},
     "DENSITY": {"g/cm³": 1e3, "lb/in³": POUND_KG / INCH_M**3},
+    "VELOCITY": {"ft/s": 12 * INCH_M},
+    "SPECIFIC_ENERGY": {"Btu/lb": BTU_J / POUND_KG / 1e3},
+    "ENERGY_DENSITY": {"Btu/ft³": BTU_J / (12 * INCH_M) ** 3 / 1e6},
     "INERTIA": {"lb·ft²": POUND_KG * (12 * INCH_M) ** 2},
     "ENERGY": {"kJ": 1e3, "MJ": 1e6, "ft·lbf": LBF_N * 12 * INCH_M},
 }

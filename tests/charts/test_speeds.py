@@ -40,7 +40,7 @@ def test_an_analysis_shows_its_capability():
     assert {"Capability by analysis", "6,653.7"} <= set(words(chart(make.by_analysis())))
 
 
-@pytest.mark.parametrize("overspeed", [2000, 2500, 2900, 6200, 6250, 20000])
+@pytest.mark.parametrize("overspeed", [2500, 2520, 2900, 6200, 6250, 20000])
 @pytest.mark.parametrize("rpm", [None, 300, 6250, 90000])
 def test_labels_never_collide_wherever_the_speeds_lie(overspeed, rpm):
     wheels = [make.wheel(make.NAME * 4, rpm), make.wheel("W" * 99, 5000, None, "survived")]
