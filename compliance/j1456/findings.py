@@ -41,7 +41,8 @@ def wheel_findings(tested: Tested, required_rpm: Decimal, short: bool) -> Iterat
         next_step = "Name the instrument on each test, and give its calibration an uncertainty."
     else:
         code, clause = "inside_guard_band", "ISO/IEC 17025 7.8.6"
-        message = f"{did}, within its uncertainty of {wheel.uncertainty_rpm} rpm of {required}."
+        band = f"{wheel.uncertainty_rpm:,.1f} rpm"
+        message = f"{did}, within its uncertainty of {band} of {required}."
         next_step = "Lower the rated speed, or test with less uncertainty."
     yield Finding(
         code=code,

@@ -22,6 +22,7 @@ VERDICT_NAMES = {
     "incomplete": "Incomplete",
     "not_applicable": "Not applicable",
 }
+LEVEL_NAMES = {"error": "Fails", "missing": "Missing", "warning": "Warning"}
 STATUS_NAMES = {
     "passed": "Passed",
     "failed": "Failed",
@@ -133,7 +134,7 @@ def _guard_band(wheel: WheelSpeeds, required: Decimal) -> Iterator[Step]:
         "7.8.6",
         f"Wheel {wheel.serial}, guard band (ISO/IEC 17025)",
         "N_C − U",
-        f"{shown_rpm(speed, required)} − {grouped(uncertainty)}",
+        f"{shown_rpm(speed, required)} − {uncertainty:,.1f}",
         _against(guarded, required),
     )
 

@@ -14,7 +14,7 @@ from sqlalchemy import select
 
 from compliance.charts.figure import Figure
 from compliance.j1456.strength import area_name
-from compliance.j1456.working import STATUS_NAMES, VERDICT_NAMES
+from compliance.j1456.working import LEVEL_NAMES, STATUS_NAMES, VERDICT_NAMES
 from compliance.lab import fields
 from compliance.lab.kind import Kind
 from compliance.lab.kinds import profile
@@ -69,7 +69,7 @@ def tone(key: str) -> tuple[str, str]:
 
 
 def badge(key: str, text: str | None = None) -> Markup:
-    text = text or (VERDICT_NAMES | STATUS_NAMES).get(key, key.capitalize())
+    text = text or (VERDICT_NAMES | STATUS_NAMES | LEVEL_NAMES).get(key, key.capitalize())
     html = Markup('<span class="badge {}"><span aria-hidden="true">{}</span> {}</span>')
     return html.format(*tone(key), text)
 

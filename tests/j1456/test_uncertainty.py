@@ -107,7 +107,7 @@ def test_a_pass_inside_the_guard_band_is_incomplete(rpm, verdict, code):
 
 def test_the_guard_band_finding_gives_the_uncertainty():
     found = finding(judge(measured(6300), policy=GUARD_BAND), "inside_guard_band")
-    assert "uncertainty of 63 rpm" in found.message
+    assert "uncertainty of 63.0 rpm" in found.message
 
 
 def test_under_a_guard_band_an_unknown_uncertainty_passes_nothing():

@@ -137,7 +137,8 @@ def test_a_guard_band_has_a_step_for_each_wheel_that_reaches_the_limit():
     assert [line for line in lines(subject, policy=GUARD_BAND) if "guard" in line] == [
         "7.8.6 | Wheel A, guard band (ISO/IEC 17025) | N_C − U | 6,250.0 − 62.5 | "
         "6,187.5 rpm < N_B",
-        "7.8.6 | Wheel B, guard band (ISO/IEC 17025) | N_C − U | 7,000.0 − 70 | 6,930.0 rpm ≥ N_B",
+        "7.8.6 | Wheel B, guard band (ISO/IEC 17025) | N_C − U | 7,000.0 − 70.0 | "
+        "6,930.0 rpm ≥ N_B",
     ]
     assert not any("guard" in line for line in lines(subject))
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from compliance.charts import palette
+from compliance.j1456.working import LEVEL_NAMES
 from compliance.pdf.blocks import bold, captioned, heading, paragraph
 from compliance.pdf.context import Report
 from compliance.pdf.flow import Block
@@ -22,7 +23,7 @@ def blocks(report: Report) -> Iterator[Block]:
         ["Level", Column("Clause", width=64), "Finding", Column("What to do", width=155)],
         (
             [
-                bold(finding.level.capitalize(), LEVEL_COLOURS[finding.level]),
+                bold(LEVEL_NAMES[finding.level], LEVEL_COLOURS[finding.level]),
                 finding.clause,
                 finding.message,
                 finding.next_step,
