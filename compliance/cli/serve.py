@@ -42,6 +42,8 @@ def serve(host: str, port: int, demo: bool) -> None:
             port=port,
             threads=_THREADS,
             ident="spincert",
+            # Waitress keeps even what it has sent until this much has passed, for each download.
+            outbuf_high_watermark=2**20,
             # Above the application's own limit, whose refusal is the clearer one.
             max_request_body_size=2 * MAX_UPLOAD_BYTES,
             clear_untrusted_proxy_headers=not settings.proxies,

@@ -37,7 +37,10 @@ class InUnit(str):
 
 
 class Field(fields.Field[Any]):
-    """Optional unless `required` or given a `default`; `shown` makes it output only."""
+    """Optional unless `required` or given a `default`.
+
+    `shown` makes it output only, and `unstored` input only.
+    """
 
     default_error_messages = {"required": "Required.", "null": "Required."}  # noqa: RUF012
     nested = False
@@ -51,12 +54,14 @@ class Field(fields.Field[Any]):
         required: bool = False,
         default: Any = marshmallow.missing,
         shown: bool = False,
+        unstored: bool = False,
     ) -> None:
         super().__init__(
             required=required and not shown,
             allow_none=not required and default is marshmallow.missing,
             load_default=default,
             dump_only=shown,
+            load_only=unstored,
         )
         self.label = label
         self.help = help
@@ -275,7 +280,8 @@ class Schema(marshmallow.Schema):
     @property
     def flat(self) -> list[str]:
         """The names of the fields that a plain form or a table can hold."""
-        return [name for name, field in self.fields.items() if not getattr(field, "nested", False)]
+        stored = self.dump_fields.items()
+        return [name for name, field in stored if not getattr(field, "nested", False)]
 
     def read(self, data: object, *, partial: bool = False) -> dict[str, Any]:
         """The checked values, or an `InvalidError` that names every field at fault."""

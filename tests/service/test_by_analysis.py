@@ -127,6 +127,17 @@ def test_only_a_new_profile_on_a_part_with_evidence_makes_a_review_due(api):
     assert api.get(f"/parts/{untested}")["unreviewed_changes"] == []
 
 
+def test_a_review_of_one_new_profile_does_not_cover_the_next(api):
+    part_id = api.tested()["part_id"]
+    analyse(api, part_id)
+    analyse(api, part_id, larger(0.5))
+    seen = api.get(f"/parts/{part_id}")["version"]
+    analyse(api, part_id, larger())
+    written = {"part_id": part_id, "statement": "Half a millimetre does not matter."}
+    api.post("/reviews", written | {"part_version": seen}, 409)
+    assert api.post("/reviews", written | {"part_version": seen + 1})["changes"] == ["profile"]
+
+
 def test_a_run_at_another_speed_leaves_the_statement_standing(api, pair):
     analyse(api, pair.part, larger(), speed_rpm=6000)
     assert pair.standing() == ["qualified"]

@@ -100,3 +100,17 @@ def test_a_test_is_voided_with_a_reason_and_never_deleted(api, web):
     )
     api.patch(path, 409, tensile_mpa=200)
     api.void(path, 409)
+
+
+def test_a_review_does_not_cover_a_change_made_after_its_form_was_opened(api, web):
+    application, browser = api.tested(supplier="Foundry A"), web("engineer")
+    part, statement = f"/parts/{application['part_id']}", "Foundry B uses the same pattern."
+    api.patch(part, supplier="Foundry B")
+    page = browser.get(part)
+    api.patch(part, supplier="Foundry C")
+    refused = browser.submit(page, "review", statement=statement, status=409)
+    assert "changed again" in text_of(refused) and "Foundry C" in text_of(refused)
+    assert form_values(refused, "review")["statement"] == statement
+    assert api.evaluation(application)["verdict"] == "incomplete"
+    browser.submit(refused, "review", statement="Foundry C does too.")
+    assert api.evaluation(application)["verdict"] == "qualified"

@@ -163,14 +163,19 @@ class ReviewSchema(RecordSchema):
     changes = TextList(
         "Changes reviewed", "If given, it must be the part's whole list of changes to review."
     )
+    part_version = Whole(
+        "Version reviewed", "If given, the part must still be at this version.", unstored=True
+    )
     reviewed_by = Text("Reviewed by", shown=True, required=True)
 
 
 def _review_rules(change: Change[Review]) -> None:
-    due = change.work.session.get_one(Part, change["part_id"]).unreviewed_changes
-    if not due:
+    part = change.work.session.get_one(Part, change["part_id"])
+    if not (due := part.unreviewed_changes):
         raise ConflictError("No review is due on this part.")
-    if change["changes"] and set(change["changes"]) != set(due):
+    # The names alone would not show that the same field has changed a second time.
+    stale = change.values.pop("part_version", None) not in (None, part.version)
+    if stale or (change["changes"] and set(change["changes"]) != set(due)):
         raise ConflictError("The part has changed again. Look at its changes, then save again.")
     change.values |= {"changes": due, "reviewed_by": change.work.actor.signature}
 

@@ -113,8 +113,8 @@ def store(work: Work, job: PartJob, result: SectionResult) -> Analysis:
         raise DuplicateError("part_id", "The part already has this analysis.", "analyses", last.id)
     work.add(new)
     if last is not None and last.profile_hash != new.profile_hash:
-        due = to_review(work.session, part, ["profile"])
-        if due != part.unreviewed_changes:
+        # Even if that review was due already: the new version stops one that is being written.
+        if due := to_review(work.session, part, ["profile"]):
             work.change(part, {"unreviewed_changes": due}, "Its section has a new profile.")
     return new
 
