@@ -112,10 +112,10 @@ def store(work: Work, job: PartJob, result: SectionResult) -> Analysis:
     if last is not None and all(getattr(last, name) == getattr(new, name) for name in same):
         raise DuplicateError("part_id", "The part already has this analysis.", "analyses", last.id)
     work.add(new)
-    if last is not None and last.profile_hash != new.profile_hash:
-        # Even if that review was due already: the new version stops one that is being written.
-        if due := to_review(work.session, part, ["profile"]):
-            work.change(part, {"unreviewed_changes": due}, "Its section has a new profile.")
+    reshaped = last is not None and last.profile_hash != new.profile_hash
+    # Even if that review was due already: the new version stops one that is being written.
+    if reshaped and (due := to_review(work.session, part, ["profile"])):
+        work.change(part, {"unreviewed_changes": due}, "Its section has a new profile.")
     return new
 
 
