@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import ColumnElement, Numeric, Select, cast, select
+from sqlalchemy import ColumnElement, Numeric, Select, cast, func, select
 from sqlalchemy.orm import QueryableAttribute, Session
 
 from compliance.lab import fields, matches, search
@@ -100,12 +100,13 @@ def _searched(session: Session, kind: Kind[R], text: str, filters: Mapping[str, 
     if (ids := matches.few(session, kind, text)) is not None:
         return paged(session, others.where(key.in_(ids)), key, filters)
     next_ids = _onward(others.with_only_columns(key), key, filters, 1)
-    edge = session.scalar(next_ids.offset(limit * _PAGES_AHEAD))
-    near = others.where(matches.each(kind, text, key))
-    if edge is not None:
-        near = near.where(key > edge if filters["order"] == "newest" else key < edge)
-    found = paged(session, near, key, filters)
-    if edge is None or found.next_after is not None:
+    edge = next_ids.offset(limit * _PAGES_AHEAD).correlate(None)
+    if filters["order"] == "newest":
+        near = key > func.coalesce(edge.scalar_subquery(), 0)
+    else:
+        near = key <= func.coalesce(edge.scalar_subquery(), fields.MAX_ID)
+    found = paged(session, others.where(near, matches.each(kind, text, key)), key, filters)
+    if found.next_after is not None or session.scalar(edge) is None:
         return found
     return paged(session, others.where(matches.every(kind, text)), key, filters)
 
