@@ -105,7 +105,7 @@ def _searched(session: Session, kind: Kind[R], text: str, filters: Mapping[str, 
         near = key > func.coalesce(edge.scalar_subquery(), 0)
     else:
         near = key <= func.coalesce(edge.scalar_subquery(), fields.MAX_ID)
-    found = paged(session, others.where(near, matches.each(kind, text, key)), key, filters)
+    found = paged(session, others.where(near, matches.each(kind, text)), key, filters)
     if found.next_after is not None or session.scalar(edge) is None:
         return found
     return paged(session, others.where(matches.every(kind, text)), key, filters)

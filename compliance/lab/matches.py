@@ -1,6 +1,7 @@
 """The records of a kind that a search text finds: by their own words, or by a parent's."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, or_, select, union_all
@@ -21,18 +22,29 @@ def every(kind: Kind[Any], text: str) -> ColumnElement[bool]:
     return key.in_(union_all(*_routes(kind, text)))
 
 
-def each(kind: Kind[Any], text: str, key: Any) -> ColumnElement[bool]:
-    """A condition that looks up the one record with this id, so other matches cost nothing.
+def each(kind: Kind[Any], text: str) -> ColumnElement[bool]:
+    """A condition that looks up each record in turn, so other matches cost nothing.
 
     Its subqueries each give one value, which leaves a planner no other way to run them.
     """
+    return _one(kind, text, kind.model.id, kind.model.__table__.c.__getitem__)
+
+
+def _one(
+    kind: Kind[Any], text: str, key: Any, value_of: Callable[[str], Any]
+) -> ColumnElement[bool]:
     own = search.matching(kind.model, text).where(SearchTerm.record_id == key)
     tests = [own.correlate_except(SearchTerm).limit(1).scalar_subquery().is_not(None)]
     for link, parent in kind.searched_through.items():
-        table = kind.model.__table__.alias()
-        parent_key = select(table.c[link]).where(table.c.id == key).correlate_except(table)
-        tests.append(each(parent, text, parent_key.scalar_subquery()))  # type: ignore[arg-type]
+        parent_key = value_of(link)
+        tests.append(_one(parent, text, parent_key, partial(_looked_up, parent, parent_key)))  # type: ignore[arg-type]
     return or_(*tests)
+
+
+def _looked_up(kind: Kind[Any], key: Any, column: str) -> Any:
+    table = kind.model.__table__.alias()
+    query = select(table.c[column]).where(table.c.id == key)
+    return query.correlate_except(table).scalar_subquery()
 
 
 def few(session: Session, kind: Kind[Any], text: str) -> list[int] | None:
