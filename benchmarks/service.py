@@ -30,7 +30,7 @@ from compliance.lab.settings import Settings
 
 SIZES = (10_000, 100_000, 1_000_000)
 MOST_GROWTH, LEAST_THROUGHPUT, MOST_MB = 1.5, 0.5, 300
-CLIENTS, BURSTS, BURST_S = 4, 7, 0.5
+CLIENTS, BURSTS, BURST_S = 4, 31, 0.5
 _QUESTION = "?part_number={part_number}&revision=A&rated_speed_rpm=2500"
 _QUALIFICATION, _BARE = f"/api/v1/qualification{_QUESTION}", f"/bare/part{_QUESTION}"
 # Names in braces are filled in for each request, from a part that is drawn at random.
@@ -168,14 +168,17 @@ def _latency(sites: Sequence[Site], rounds: int) -> Iterator[str]:
 
 
 def _throughput(sites: Sequence[Site]) -> Iterator[str]:
-    _head("Tests in the lab", "`/qualification`, per s", "Bare route, per s", "Ratio")
+    """A ratio is taken within each pair of bursts, since a shared machine's speed drifts."""
+    _head("Tests in the lab", "`/qualification`, per s", "Bare route, per s", "Ratio", "Quartiles")
     for site in sites:
         pairs = [
             (_per_second(site, _QUALIFICATION), _per_second(site, _BARE)) for _ in range(BURSTS)
         ]
         ours, bare = map(statistics.median, zip(*pairs, strict=True))
-        _row(f"{site.tests:,}", f"{ours:,.0f}", f"{bare:,.0f}", f"{ours / bare:.2f}")
-        if ours < LEAST_THROUGHPUT * bare:
+        low, ratio, high = statistics.quantiles(first / second for first, second in pairs)
+        rates = (f"{count:,.0f}" for count in (site.tests, ours, bare))
+        _row(*rates, f"{ratio:.2f}", f"{low:.2f} to {high:.2f}")
+        if ratio < LEAST_THROUGHPUT:
             yield f"throughput at {site.tests:,}"
 
 
