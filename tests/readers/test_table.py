@@ -117,7 +117,9 @@ def test_workbook_cells_come_back_as_they_were_shown_but_not_rounded():
     assert [isinstance(cell, Numeric) for cell in row[:3]] == [False, True, True]
 
 
-@pytest.mark.parametrize("data", [b"a,b,c\n1,2,3\n", workbook(["a", "b", "c"], [1, 2, 3])], ids=len)
+@pytest.mark.parametrize(
+    "data", [b"a,b,c\n1,2,3\n", workbook(["a", "b", "c"], [1, 2, 3])], ids=["csv", "xlsx"]
+)
 @pytest.mark.parametrize(("limit", "size"), [("rows", 2), ("columns", 3), ("cells", 6)])
 def test_a_table_may_reach_a_limit_but_not_pass_it(data, limit, size):
     for allowed in (size + 1, size):
